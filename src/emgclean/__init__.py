@@ -1,0 +1,33 @@
+"""Remove the heartbeat from surface EMG and keep the muscle signal.
+
+The names in `__all__` are the whole public interface. Everything else may change between releases.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from emgclean.filters.conditioning import condition
+    from emgclean.formats.reading import read
+    from emgclean.methods.removal import remove_ecg
+
+__all__ = ["condition", "read", "remove_ecg"]
+
+# Loaded on first use: every workflow job imports this package, and most need little of it.
+_HOMES = {
+    "condition": "emgclean.filters.conditioning",
+    "read": "emgclean.formats.reading",
+    "remove_ecg": "emgclean.methods.removal",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return import_module("importlib.metadata").version("emgclean")
+    if name in _HOMES:
+        return getattr(import_module(_HOMES[name]), name)
+    raise AttributeError(f"module 'emgclean' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,17 @@
+"""Names for the arrays that pass between the layers."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Signal = NDArray[np.floating[Any]]
+"""Samples along the first axis and, if there is a second, channels along that."""
+
+Samples = NDArray[np.int64]
+"""Sample indexes."""
+
+Mask = NDArray[np.bool_]
+
+Table = dict[str, NDArray[Any]]
+"""Named columns of one length."""

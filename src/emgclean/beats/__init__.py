@@ -1,0 +1,1 @@
+"""The localization steps: from signals to the places of the heartbeats."""

@@ -1,0 +1,1 @@
+"""Conditioning, and the filters that the methods share."""

@@ -1,0 +1,30 @@
+"""The base of every stage's and method's settings."""
+
+from collections.abc import Mapping
+from typing import Any, Self
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from emgclean.errors import Refused
+from emgclean.spelling import suggest
+
+
+class Parameters(BaseModel):
+    """Named values with defaults and bounds. The string below a field is its description."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, defer_build=True, allow_inf_nan=False, use_attribute_docstrings=True
+    )
+
+    @classmethod
+    def checked(cls, values: Mapping[str, Any], owner: str) -> Self:
+        """Build from a user's values; `owner` says whose settings they are in an error."""
+        for key in values:
+            if key not in cls.model_fields:
+                raise Refused(f"{owner} has no setting '{key}'. {suggest(str(key), cls.model_fields)}")
+        try:
+            return cls.model_validate(dict(values))
+        except ValidationError as error:
+            fault = error.errors()[0]
+            where = f"setting '{fault['loc'][0]}' is {fault['input']!r}: " if fault["loc"] else ""
+            raise Refused(f"{owner}: {where}{fault['msg'].removeprefix('Value error, ')}.") from None
