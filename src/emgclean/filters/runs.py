@@ -1,0 +1,43 @@
+"""The stretches of a signal that lie between its gaps."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from emgclean.arrays import Mask, Samples, Signal
+
+
+def runs(mask: Mask) -> Samples:
+    """[start, stop) of each stretch where `mask` holds, as [stretches, 2]."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+
+
+def by_run(x: Signal, transform: Callable[[Signal, int], Signal], valid: Mask | None = None) -> Signal:
+    """Apply `transform(run, channel)` to each finite, valid run of each channel, given as float64.
+
+    Samples that are not finite come out as NaN, and those that are not valid as zero.
+    """
+    columns = x.reshape(len(x), -1)
+    out = np.zeros(columns.shape, np.float32 if x.dtype == np.float32 else np.float64)
+    for channel in range(columns.shape[1]):
+        column = columns[:, channel].astype(np.float64)
+        usable = np.isfinite(column)
+        if not usable.all():
+            out[~usable, channel] = np.nan
+        if valid is not None:
+            usable &= valid[:, channel] if valid.ndim == 2 else valid
+        for start, stop in runs(usable):
+            out[start:stop, channel] = transform(column[start:stop], channel)
+    return out.reshape(x.shape)
+
+
+def spans_in_words(spans_s: Signal, most: int = 3) -> str:
+    """'from 12 to 19 s and from 40 to 44.5 s', with a count in place of all but the `most` longest."""
+    longest = np.sort(np.argsort(spans_s[:, 0] - spans_s[:, 1], kind="stable")[:most])
+    parts = []
+    for start, stop in spans_s[longest]:
+        digits = 0 if stop - start >= 3 else 1 if stop - start >= 0.3 else 3
+        parts.append(f"from {round(start, digits):.10g} to {round(stop, digits):.10g} s")
+    if (more := len(spans_s) - most) > 0:
+        parts.append(f"in {more} more {'place' if more == 1 else 'places'}")
+    return parts[0] if len(parts) == 1 else f"{', '.join(parts[:-1])} and {parts[-1]}"

@@ -1,0 +1,141 @@
+"""Run a method on a recording. The library and the workflow both come through here."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from emgclean.arrays import Samples, Signal, Table
+from emgclean.beats.chain import Chain, ChainSettings
+from emgclean.errors import Lacking
+from emgclean.methods.preparation import Prepared, checked_beats, prepare
+from emgclean.methods.registry import DEFAULT, Method, lookup
+from emgclean.methods.scene import Estimate, Scene
+from emgclean.parameters import Parameters
+
+BEAT_USES = {"fused_events", "beats", "windows", "given"}
+
+
+@dataclass(frozen=True)
+class Removal:
+    """A recording parted in two: `emg + ecg` is the input, in its shape and unit."""
+
+    emg: Signal
+    ecg: Signal
+    beats: Samples | None
+    """Sample indexes; empty if there is no heart; None if the method does not look for beats."""
+    notes: list[str] = field(default_factory=list)
+    """What was noticed or decided, in plain words."""
+    learnt: dict[str, Table] = field(default_factory=dict)
+    """The method's own tables, for an audit. A column `channel` counts the input's channels from 0."""
+
+
+def remove_ecg(
+    x: Any,
+    fs: float,
+    method: str = DEFAULT,
+    reference: Any = None,
+    beats: Any = None,
+    *,
+    rest: Any = None,
+    rest_reference: Any = None,
+    **settings: Any,
+) -> Removal:
+    """Remove the heartbeat from EMG. It does no filtering of its own: call `condition` first.
+
+    Args:
+        x: [samples] or [samples, channels], in any unit. It is never modified. NaN marks a gap, which
+            stays a gap. Flat channels pass through.
+        fs: Samples per second, at least 200.
+        method: One of the names that `emgclean methods` lists.
+        reference: An ECG lead of the same length, if there is one.
+        beats: Sample indexes of all the beats, in place of detection. An empty list means no heart.
+        rest: The same channels at rest, for the methods that learn from such a recording.
+        rest_reference: The ECG lead of `rest`.
+        **settings: The method's own settings.
+
+    Raises:
+        ValueError: The input or a setting cannot be used. The message says why.
+    """
+    chosen = lookup(method)
+    checked = chosen.load().Settings.checked(settings, f"The method '{chosen.name}'")
+    prepared = prepare(x, fs, reference, rest, rest_reference)
+    return run_method(prepared, chosen, checked, chain_of(prepared, beats))
+
+
+def chain_of(
+    prepared: Prepared,
+    beats: Any = None,
+    settings: ChainSettings | None = None,
+    stored: Mapping[str, Callable[[], Any]] | None = None,
+) -> Chain:
+    return Chain(
+        prepared.x,
+        prepared.fs,
+        valid=prepared.valid,
+        reference=prepared.reference,
+        given=None if beats is None else checked_beats(beats, len(prepared.x)),
+        settings=settings,
+        stored=stored,
+    )
+
+
+def run_method(prepared: Prepared, method: Method, settings: Parameters, chain: Chain) -> Removal:
+    """The notes of the result begin with those of `prepared`."""
+    _check_needs(prepared, method)
+    uses_beats = bool(BEAT_USES.intersection(method.uses))
+    notes = list(prepared.notes)
+    if chain.given is not None and not uses_beats:
+        notes.append(f"The method '{method.name}' does not use beats, so the given ones change nothing.")
+    if prepared.x.shape[1]:
+        scene = Scene(
+            prepared.x,
+            prepared.fs,
+            chain,
+            prepared.valid,
+            prepared.reference,
+            prepared.rest,
+            prepared.rest_reference,
+        )
+        estimate = method.load().estimate(scene, settings)
+    else:
+        estimate = Estimate(np.zeros_like(prepared.x), np.zeros(0, np.int64) if uses_beats else None)
+    ecg = _in_input_shape(estimate.ecg, prepared, method)
+    learnt = {
+        name: {**table, "channel": prepared.kept[table["channel"]]} if "channel" in table else table
+        for name, table in estimate.learnt.items()
+    }
+    return Removal(prepared.original - ecg, ecg, estimate.beats, notes + estimate.notes, learnt)
+
+
+def _check_needs(prepared: Prepared, method: Method) -> None:
+    if "lead" in method.needs and prepared.reference is None:
+        raise Lacking(
+            f"The method '{method.name}' needs an ECG lead, and this recording has no usable one. "
+            f"Give the lead as the reference, or use a method that needs none, such as '{DEFAULT}'."
+        )
+    if "several channels" in method.needs and prepared.x.shape[1] < 2:
+        raise Lacking(
+            f"The method '{method.name}' needs several channels, and this recording has "
+            f"{prepared.x.shape[1]} with a signal of its own. Use a method such as '{DEFAULT}'."
+        )
+
+
+def _in_input_shape(estimate: Signal, prepared: Prepared, method: Method) -> Signal:
+    """The estimate with the input's channels, type and gaps."""
+    if estimate.shape != prepared.x.shape or not np.isfinite(estimate).all():
+        raise FloatingPointError(f"The method '{method.name}' gave an estimate that is not a finite signal.")
+    original = prepared.original
+    ecg = estimate.astype(original.dtype, copy=not estimate.flags.writeable)
+    if method.removes_offset and prepared.offsets.any():
+        ecg += prepared.offsets.astype(ecg.dtype)
+    if prepared.valid is not None:
+        ecg[~prepared.valid] = 0
+    if len(prepared.kept) < len(prepared.twins):
+        distinct, ecg = ecg, np.zeros((len(ecg), len(prepared.twins)), ecg.dtype)
+        for channel in np.flatnonzero(prepared.twins >= 0):
+            ecg[:, channel] = distinct[:, prepared.twins[channel]]
+    ecg = ecg.reshape(original.shape)
+    ecg[~np.isfinite(original)] = np.nan
+    return ecg

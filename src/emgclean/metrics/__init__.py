@@ -1,0 +1,1 @@
+"""Measures of a cleaned signal, with and without its truth."""
