@@ -19,6 +19,8 @@ class Heartbeats:
     """From 0 to 1 for each beat: how sure it is that a beat lies there."""
     shape: Samples = field(default_factory=lambda: np.zeros(0, np.int64))
     """Each beat's shape class: 0 is the commonest, and -1 a shape that occurs once."""
+    offset_s: Signal = field(default_factory=lambda: np.zeros(0))
+    """From each sample to the point where the beat lines up with the others of its shape."""
     origin: Origin = "emg"
     evidence: float = 0.0
     """How far the beats' likeness to each other stands above chance; 1 is the bar for a heart."""

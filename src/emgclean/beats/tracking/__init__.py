@@ -1,0 +1,1 @@
+"""The parts of the `refine` stage: find, follow and sort the beats."""

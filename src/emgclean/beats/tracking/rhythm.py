@@ -1,0 +1,132 @@
+"""The likeliest sequence of beats, given each place's log odds and what intervals to expect."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from emgclean.arrays import Samples, Signal
+from emgclean.beats.tracking.view import RATE_HZ
+
+POOL = 5
+"""Places to one step of the search: 20 ms."""
+STEP_S = POOL / RATE_HZ
+SHORTEST, LONGEST = 13, 120
+"""Intervals in steps: 0.26 s is past 200 bpm, and 2.4 s is a pause at 40 bpm."""
+RESTART = 11.0
+"""The cost, in log odds, of losing the heart and finding it again."""
+TIMING_S = 0.03
+"""The span of places that one step stands for when an interval's density becomes a probability."""
+LEAST_SPREAD = 0.035
+"""The least spread of the log interval: no heart is taken to be steadier."""
+LOCAL_S = 4.0
+"""The typical interval is that of the beats within about this time."""
+
+_LAGS_S = np.arange(LONGEST, SHORTEST - 1, -1) * STEP_S
+_PERIODS_S = np.geomspace(0.28, 2.2, 72)
+
+
+@dataclass(frozen=True)
+class Rhythm:
+    times_s: Signal
+    period_s: Signal
+    """The typical interval at each of `times_s`."""
+    spread: float
+    irregular: float
+    """The share of intervals that are far from the typical one."""
+
+    def log_chance(self, at_s: Signal, interval_s: Signal) -> Signal:
+        ratio = np.log(interval_s / np.interp(at_s, self.times_s, self.period_s))
+        near = np.exp(-0.5 * (ratio / self.spread) ** 2) / self.spread
+        far = np.exp(-0.5 * (ratio / 0.45) ** 2) / 0.45
+        density = ((1 - self.irregular) * near + self.irregular * far) / (np.sqrt(2 * np.pi) * interval_s)
+        return np.maximum(np.log(density * TIMING_S + 1e-30), -RESTART)
+
+
+def peaks(odds: Signal, least: float, apart: int = SHORTEST * POOL) -> Samples:
+    """The places above `least` that nothing tops within the shortest interval."""
+    tops = scipy.ndimage.maximum_filter1d(odds, 2 * apart - 1)
+    found = np.flatnonzero((odds == tops) & (odds > least))
+    return found[np.diff(found, prepend=-apart) >= apart]
+
+
+def rhythm_of(places: Samples, odds: Signal) -> Rhythm:
+    """The rhythm that best explains some beats, of which a few may be false and many missing."""
+    times_s = places / RATE_HZ
+    if len(places) < 3:
+        return Rhythm(np.zeros(1), np.full(1, 0.85), 0.3, 0.5)
+    intervals_s, middles_s = np.diff(times_s), (times_s[1:] + times_s[:-1]) / 2
+    sure = np.clip(np.minimum(odds[1:], odds[:-1]) / 8, 0.1, 1)
+    cycles = intervals_s[:, None] / _PERIODS_S
+    whole = np.maximum(np.round(cycles), 1)
+    fit = (
+        np.log(0.35 ** (whole - 1) * np.exp(-0.5 * (np.log(cycles / whole) / 0.06) ** 2) + 0.03)
+        * sure[:, None]
+    )
+    near = np.exp(-0.5 * ((middles_s[:, None] - middles_s) / LOCAL_S) ** 2)
+    period_s = _PERIODS_S[((near + 0.15) @ fit).argmax(axis=1)]
+
+    cycles = intervals_s / period_s
+    error = np.log(cycles / np.maximum(np.round(cycles), 1))
+    steady = np.abs(error) < 0.18
+    close = (near + 0.02) * (steady * sure)
+    period_s = period_s * np.exp(close @ error / (close.sum(axis=1) + 0.1))
+    spread = np.sqrt(((steady * sure) @ error**2 + 2 * 0.05**2) / (steady @ sure + 2))
+    irregular = (~steady @ sure + 0.2) / (sure.sum() + 4)
+    return Rhythm(middles_s, period_s, max(float(spread), LEAST_SPREAD), float(irregular))
+
+
+def best_sequences(odds: Signal, rhythms: list[Rhythm], first: int, last: int) -> list[Samples]:
+    """For each row of `odds`, the places from `first` to `last` whose odds and intervals are likeliest.
+
+    Dynamic programming. No two beats fall within the shortest interval, so that many steps, and all
+    the rows, are worked at once.
+    """
+    rows, span = len(odds), SHORTEST * POOL
+    blocks = -(-(last - first) // span)
+    steps = blocks * SHORTEST
+    padded = np.full((rows, steps * POOL), -1e6, np.float32)
+    padded[:, : last - first] = odds[:, first:last]
+    pooled = padded.reshape(rows, steps, POOL)
+    within, gain = pooled.argmax(axis=2), pooled.max(axis=2)
+    block_s = (first + span * np.arange(blocks))[:, None] / RATE_HZ
+    chance = np.stack([rhythm.log_chance(block_s, _LAGS_S) for rhythm in rhythms], axis=1).astype(np.float32)
+
+    # The wait before the first beat, and after the last, costs what outlasting an interval that long does.
+    def outlasting(block: int) -> Signal:
+        tail = np.cumsum(np.exp(chance[block]), axis=1)
+        waits = np.full((rows, max(steps, LONGEST + 1)), -RESTART / 2, np.float32)
+        waits[:, :SHORTEST] = 0
+        waits[:, SHORTEST : LONGEST + 1] = np.maximum(np.log(tail / tail[:, -1:])[:, ::-1], -RESTART / 2)
+        return waits[:, :steps]
+
+    opening = outlasting(0)
+    total = np.full((rows, LONGEST + steps), -1e9, np.float32)
+    earlier = np.lib.stride_tricks.sliding_window_view(total, len(_LAGS_S), axis=1)
+    lost = np.full((rows, 1), -1e9, np.float32)
+    for block, start in enumerate(range(0, steps, SHORTEST)):
+        here = slice(start, start + SHORTEST)
+        best = (earlier[:, here] + chance[block][:, None]).max(axis=2)
+        if start >= LONGEST:
+            lost = np.maximum(lost, total[:, start - SHORTEST : start].max(axis=1, keepdims=True) - RESTART)
+        best = np.maximum(np.maximum(best, lost), opening[:, here])
+        total[:, LONGEST + start : LONGEST + start + SHORTEST] = best + gain[:, here]
+
+    real = -(-(last - first) // POOL)
+    ends = (total[:, LONGEST : LONGEST + real] + outlasting(-1)[:, :real][:, ::-1]).argmax(axis=1)
+    sequences = []
+    for row, step in enumerate(ends.tolist()):
+        path = []
+        while step >= 0:
+            path.append(step)
+            start = step - step % SHORTEST
+            options = earlier[row, step] + chance[step // SHORTEST, row]
+            lag = int(options.argmax())
+            value, before = options[lag], step + lag - LONGEST
+            if start > LONGEST and value < total[row, LONGEST:start].max() - RESTART:
+                before = int(total[row, LONGEST:start].argmax())
+                value = total[row, LONGEST + before] - RESTART
+            step = before if value > opening[row, step] else -1
+        chosen = np.array(path[::-1], np.int64)
+        sequences.append(first + chosen * POOL + within[row, chosen])
+    return sequences
