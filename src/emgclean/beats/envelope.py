@@ -8,9 +8,11 @@ import scipy
 from emgclean.arrays import Samples, Signal
 
 RATE_HZ = 125.0
+EMPHASIS_S = 0.0075
+"""A Gaussian of this width passes half the power at 18 Hz, and a hundredth at 46 Hz."""
 SMOOTHING_S = 0.02
 """Standard deviation of the sliding window: it merges the lobes of one QRS complex into one peak."""
-WIDEST_PULSE_S = 0.25
+WIDEST_PULSE_S = 0.28
 """Whatever stays high for longer than this is a contraction, and counts as floor."""
 TYPICAL_SPAN_S = 1.6
 """Holds a beat of the slowest heart."""
@@ -28,6 +30,8 @@ class Envelope:
     """The level between pulses."""
     contrast: Signal
     """How far each frame stands above the floor, where 1 is a typical pulse of that stretch."""
+    clarity: float
+    """How far a typical pulse stands above its floor: about 0.3 for noise, and 1 on a silent baseline."""
     step: int
     fs: float
     """Frames per second."""
@@ -39,21 +43,30 @@ class Envelope:
         return (samples + 0.5) / self.step - 0.5
 
 
+def qrs_band(signal: Signal, step: int, rate: float) -> Signal:
+    """`signal` in frames of `step` samples, with the top of the wavelet band, which is mostly EMG, turned down."""
+    means = np.add.reduceat(signal, np.arange(0, len(signal), step), dtype=np.float64) / step
+    return scipy.ndimage.gaussian_filter1d(means, EMPHASIS_S * rate, axis=0)
+
+
+def floor_of(level: Signal, rate: float) -> Signal:
+    """What is left of `level` when every peak narrow enough to be a pulse is cut off."""
+    return scipy.ndimage.grey_opening(level, 2 * round(WIDEST_PULSE_S * rate / 2) + 1, mode="constant")
+
+
 def envelope_of(source: Signal, fs: float) -> Envelope:
     step = max(1, round(fs / RATE_HZ))
     rate = fs / step
-    starts = np.arange(0, len(source), step)
-    power = np.add.reduceat(np.square(source, dtype=np.float64), starts) / step
+    power = qrs_band(source, step, rate) ** 2
     rms = np.sqrt(scipy.ndimage.gaussian_filter1d(power, SMOOTHING_S * rate, mode="constant"))
-    width = 2 * round(WIDEST_PULSE_S * rate / 2) + 1
     # Mirrored, or else the fading ends of the envelope would pull the floor down.
-    floor = scipy.ndimage.grey_opening(
-        np.sqrt(scipy.ndimage.gaussian_filter1d(power, SMOOTHING_S * rate, mode="reflect")), width
-    )
+    floor = np.sqrt(floor_of(scipy.ndimage.gaussian_filter1d(power, SMOOTHING_S * rate), rate))
     excess = np.maximum(rms - floor, 0)
     tiny = max(1e-6 * rms.mean(), np.finfo(float).tiny)
     contrast = excess / (floor + FLOOR_SHARE * _typical_peak(excess, rate) + tiny)
-    return Envelope(rms, floor, contrast / np.maximum(_typical_peak(contrast, rate), 0.1), step, rate)
+    typical = _typical_peak(contrast, rate)
+    clarity = min(1.0, FLOOR_SHARE * float(typical.mean()))
+    return Envelope(rms, floor, contrast / np.maximum(typical, 0.1), clarity, step, rate)
 
 
 def peaks_of(values: Signal) -> Samples:

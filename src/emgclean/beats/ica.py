@@ -6,13 +6,15 @@ order of the channels, so the same recording, wired another way, would start els
 """
 
 import numpy as np
+import scipy
 from pydantic import Field
 
 from emgclean.arrays import Mask, Signal
+from emgclean.beats.envelope import RATE_HZ, SMOOTHING_S, floor_of, qrs_band
 from emgclean.parameters import Parameters
 
-FIT_RATE_HZ = 125.0
-"""The band ends near 62 Hz, so samples closer together than this tell nothing new."""
+LEAST_LEVEL = 0.3
+"""Of the median level, added to each: a silent stretch must not be blown up."""
 MOST_FIT_SAMPLES = 20_000
 OUTLIER = 30.0
 """In mean absolute values. Beyond it lies an electrode pop, which must not steer the fit."""
@@ -32,17 +34,36 @@ class IcaSettings(Parameters):
 
 
 def independent_sources(band: Signal, fs: float, settings: IcaSettings, valid: Mask | None = None) -> Signal:
-    """[samples, sources] of about unit variance, the spikiest first, each with positive skew."""
-    rows = np.arange(0, len(band), max(1, int(fs / FIT_RATE_HZ), len(band) // MOST_FIT_SAMPLES))
-    if valid is not None:
-        # Rows with a gap in any channel would bend the fit, unless they are most of the recording.
-        whole = valid[rows].all(axis=1)
-        rows = rows[whole] if whole.mean() > 0.5 else rows
-    weights = unmixing(band[rows].astype(np.float64), settings)
+    """[samples, sources] in no unit, the spikiest first, each with positive skew."""
+    weights = unmixing(_fit_sample(band, fs, valid), settings)
     sources = np.empty((len(band), weights.shape[1]), band.dtype, order="F")
     for start in range(0, len(band), CHUNK):
         sources[start : start + CHUNK] = band[start : start + CHUNK] @ weights
     return sources
+
+
+def _fit_sample(band: Signal, fs: float, valid: Mask | None) -> Signal:
+    """Rows to fit on, each divided by the level around it.
+
+    Channels that contract together are not independent, and their bursts are as spiky as a heart.
+    Levelled, they are near Gaussian, and the quiet stretches, where the heart shows best, count in full.
+    """
+    step = max(1, round(fs / RATE_HZ))
+    rate = fs / step
+    count = -(-len(band) // step)
+    rows = np.arange(0, count, max(1, count // MOST_FIT_SAMPLES))
+    sample, power = np.empty((len(rows), band.shape[1])), np.zeros(count)
+    for channel in range(band.shape[1]):
+        column = qrs_band(band[:, channel], step, rate)
+        sample[:, channel] = column[rows]
+        power += (column / (np.abs(column).mean() or 1.0)) ** 2
+    level = np.sqrt(floor_of(scipy.ndimage.gaussian_filter1d(power, SMOOTHING_S * rate), rate))
+    sample /= (level[rows] + LEAST_LEVEL * np.sqrt(np.median(power)) + 1e-6)[:, None]
+    if valid is not None:
+        # Rows with a gap in any channel would bend the fit, unless they are most of the recording.
+        whole = valid[rows * step].all(axis=1)
+        sample = sample[whole] if whole.mean() > 0.5 else sample
+    return sample
 
 
 def unmixing(sample: Signal, settings: IcaSettings) -> Signal:

@@ -16,7 +16,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from emgclean.arrays import Samples, Signal, Table
-from emgclean.beats.envelope import envelope_of
+from emgclean.beats.envelope import Envelope, envelope_of
 from emgclean.parameters import Parameters
 
 RATE_STEP = 0.02
@@ -27,6 +27,8 @@ JITTER = 0.04
 """How much one interval differs from the next, as a share. It blurs the higher harmonics."""
 TOP_HZ = 12.0
 """The envelope holds nothing above this."""
+CLARITY_WEIGHT = 0.5
+"""An irregular heart is hardly more periodic than noise, so how clear a source's pulses are counts too."""
 HOPS_PER_WINDOW = 4
 CHANGE_COST = 0.6
 """Score given up for each unit of change in the frequency's logarithm, from one window to the next."""
@@ -86,19 +88,23 @@ class Selection:
 def select_source(sources: Signal, fs: float, settings: SelectSettings) -> Selection:
     low, high = np.log([settings.min_bpm / 60 / RATE_MARGIN, settings.max_bpm / 60 * RATE_MARGIN])
     log_rates = np.arange(low, high + RATE_STEP / 2, RATE_STEP)
-    spectra = [window_spectra(source, fs, settings) for source in sources.T]
+    spectra, clarity = [], []
+    for source in sources.T:
+        envelope = envelope_of(source, fs)
+        spectra.append(window_spectra(envelope, settings))
+        clarity.append(envelope.clarity)
     times_s, hertz, _ = spectra[0]
     cycles = 2 * np.pi * hertz[:, None] / np.exp(log_rates)
     comb = np.cos(cycles) * np.exp(-0.5 * (JITTER * cycles) ** 2)
     scores = np.stack([power @ comb for _, _, power in spectra], axis=1)
     paths = _best_paths(scores, CHANGE_COST * np.abs(log_rates[:, None] - log_rates))
     mean = np.take_along_axis(scores, paths[:, :, None], axis=2).mean(axis=(0, 2))
+    mean = (mean + CLARITY_WEIGHT * np.array(clarity)) / (1 + CLARITY_WEIGHT)
     return Selection(int(mean.argmax()), mean, times_s, np.exp(log_rates[paths.T]))
 
 
-def window_spectra(source: Signal, fs: float, settings: SelectSettings) -> tuple[Signal, Signal, Signal]:
+def window_spectra(envelope: Envelope, settings: SelectSettings) -> tuple[Signal, Signal, Signal]:
     """The windows' times, the frequencies, and [windows, frequencies] of power that sums to 1 (eq. 7)."""
-    envelope = envelope_of(source, fs)
     thinning = max(1, int(envelope.fs / (2.5 * TOP_HZ)))
     pulses, rate = np.tanh(envelope.contrast[::thinning]), envelope.fs / thinning
     length = min(len(pulses), round(settings.window_s * rate))

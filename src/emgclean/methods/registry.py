@@ -54,6 +54,18 @@ WILLIGENBURG = (
     "recordings: a comparison of ICA-based and other filtering procedures. "
     "Journal of Electromyography and Kinesiology 22."
 )
+GOLABBAKHSH = (
+    "Golabbakhsh M, Masoumzadeh M, Sabahi MF (2011). ECG and power line noise removal from respiratory EMG "
+    "signal using adaptive filters. Majlesi Journal of Electrical Engineering 5(4)."
+)
+ABBASPOUR = (
+    "Abbaspour S, Fallah A (2014). A combination method for electrocardiogram rejection from surface "
+    "electromyogram. The Open Biomedical Engineering Journal 8."
+)
+TAELMAN = (
+    "Taelman J, Mijovic B, Van Huffel S, Devuyst S, Dutoit T (2011). ECG artifact removal from surface EMG "
+    "signals by combining empirical mode decomposition and independent component analysis. BIOSIGNALS 2011."
+)
 
 _ALL = [
     Method(
@@ -72,6 +84,111 @@ _ALL = [
         WILLIGENBURG,
         "Removes everything under 30 Hz from the whole signal, with a zero-phase Butterworth filter.",
         removes_offset=True,
+    ),
+    Method(
+        "template",
+        "template",
+        "Taelman 2.1.3; Abbaspour's subtraction",
+        TAELMAN,
+        "Subtracts each channel's average beat at every beat.",
+        uses=("beats",),
+    ),
+    Method(
+        "gating",
+        "gating",
+        "Abbaspour, introduction",
+        ABBASPOUR,
+        "Sets the signal to zero for 120 ms around each beat.",
+        uses=("beats",),
+    ),
+    Method(
+        "fas",
+        "fas",
+        "Willigenburg 2.2.2",
+        WILLIGENBURG,
+        "Draws each QRS complex through the samples that vary slowly, and subtracts it.",
+        uses=("given",),
+    ),
+    Method(
+        "ica",
+        "ica",
+        "Willigenburg 2.2.4",
+        WILLIGENBURG,
+        "Splits the channels and their 8-18 Hz mean by ICA, and removes the modes with the heart's rhythm.",
+        needs=("several channels",),
+    ),
+    Method(
+        "ica-reference",
+        "ica_reference",
+        "Willigenburg 2.2.4",
+        WILLIGENBURG,
+        "Splits the channels and the ECG lead by ICA, and removes the modes with the heart's rhythm.",
+        needs=("lead",),
+        uses=("lead",),
+    ),
+    Method(
+        "hof",
+        "hof",
+        "Willigenburg 2.2.3",
+        WILLIGENBURG,
+        "Subtracts the ECG lead through a filter fitted on a rest recording, or else on the quietest stretches.",
+        needs=("lead",),
+        uses=("lead", "rest"),
+    ),
+    Method(
+        "rls",
+        "rls",
+        "Golabbakhsh 2.2",
+        GOLABBAKHSH,
+        "Cancels the mains and then the ECG lead with two adaptive (recursive least squares) filters.",
+        needs=("lead",),
+        uses=("lead",),
+    ),
+    Method(
+        "wavelet",
+        "wavelet",
+        "Abbaspour 2.3",
+        ABBASPOUR,
+        "Removes the large wavelet coefficients under 62.5 Hz.",
+        removes_offset=True,
+    ),
+    Method(
+        "ann",
+        "ann",
+        "Abbaspour 2.2",
+        ABBASPOUR,
+        "Subtracts what a small neural network makes of the ECG lead.",
+        needs=("lead",),
+        uses=("lead",),
+        cost="moderate: trains a network for each channel",
+    ),
+    Method(
+        "ann-wavelet",
+        "ann_wavelet",
+        "Abbaspour 2.4",
+        ABBASPOUR,
+        "Subtracts what a small neural network makes of the ECG lead, then removes large wavelet coefficients.",
+        needs=("lead",),
+        uses=("lead",),
+        cost="moderate: trains a network for each channel",
+        removes_offset=True,
+    ),
+    Method(
+        "wavelet-ica",
+        "wavelet_ica",
+        "Taelman 2.1.2",
+        TAELMAN,
+        "Splits each channel's wavelet bands by ICA, and removes the sources that follow the beats.",
+        uses=("beats",),
+    ),
+    Method(
+        "eemd-ica",
+        "eemd_ica",
+        "Taelman 2.1.1",
+        TAELMAN,
+        "Splits each channel's ensemble empirical modes by ICA, and removes the sources that follow the beats.",
+        uses=("beats",),
+        cost="very slow: about 40 s for each minute of each channel at 1000 Hz",
     ),
 ]
 
