@@ -1,0 +1,1 @@
+"""EMG-BIDS: names, sidecars and the derivative."""

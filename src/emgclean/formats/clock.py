@@ -1,0 +1,264 @@
+"""When a channel's rows were sampled, and how to tell that from a column of times."""
+
+import math
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from emgclean.arrays import Samples, Signal
+
+PARTING_S = 1.0
+"""The gap put between stretches whose true distance is unknown or too long to keep."""
+LONGEST_KEPT_S = 120.0
+"""Jumps keep their true length while together they last less than this, or than the recording."""
+RATES_AGREE = 0.01
+"""A header's rate that is this near to the time column's is the same rate, differently rounded."""
+SHORTEST_MEAN_STRETCH = 20
+"""Rows. A column that jumps more often than this holds arrival times, and says nothing of gaps."""
+JITTER_ROWS = 32
+"""A jump is real if the rows after it stay late for this long; rounding and jitter catch up."""
+
+
+class Break(NamedTuple):
+    row: int
+    """The first row of a new stretch."""
+    lost: int | None
+    """How many samples are missing before it; None where time restarts."""
+
+
+@dataclass(eq=False)
+class Clock:
+    fs: float | None = None
+    breaks: list[Break] = field(default_factory=list)
+    start_s: float = 0.0
+    doubt: str = "the file gives no sampling rate"
+    """Why `fs` is None."""
+    warnings: list[str] = field(default_factory=list)
+    """Doubts about `fs`, which a rate from the user settles."""
+
+    def gaps(self, rows: int, fs: float) -> list[int]:
+        """How many empty rows stand before each break."""
+        budget = max(LONGEST_KEPT_S * fs, rows)
+        parting = max(1, round(min(PARTING_S * fs, budget / max(len(self.breaks), 1))))
+        gaps = [parting] * len(self.breaks)
+        for lost, index in sorted((b.lost, i) for i, b in enumerate(self.breaks) if b.lost is not None):
+            budget -= lost
+            if budget < 0:
+                break
+            gaps[index] = lost
+        return gaps
+
+    def positions(self, rows: int, fs: float) -> Samples:
+        """Where each row lies once the gaps are put in."""
+        steps = np.ones(rows, np.int64)
+        for (row, _), gap in zip(self.breaks, self.gaps(rows, fs), strict=True):
+            if row < rows:
+                steps[row] += gap
+        return np.cumsum(steps) - 1
+
+    def restart_at(self, rows: list[int]) -> None:
+        """Part the signal at rows where the file itself begins a new block."""
+        breaks = {b.row: b for b in self.breaks}
+        for row in rows:
+            breaks.setdefault(row, Break(row, None))
+        self.breaks = [breaks[row] for row in sorted(breaks) if row > 0]
+
+
+def plausible_rate(value: float | None) -> float | None:
+    return float(value) if value is not None and math.isfinite(value) and value > 0 else None
+
+
+def stated(fs: float | None, start_s: float = 0.0) -> Clock:
+    """The clock of a header's rate, which may be missing or nonsense."""
+    return Clock(plausible_rate(fs), start_s=start_s if math.isfinite(start_s) else 0.0)
+
+
+def from_times(times: Signal, unit_s: float | None = 1.0, stated_fs: float | None = None) -> Clock:
+    """The clock of a time column. `unit_s` is None where the file does not give the column's unit."""
+    stated_fs = plausible_rate(stated_fs)
+    fit = _fit(times)
+    if fit is None:
+        clock = Clock(stated_fs, doubt="its time column does not advance evenly, so it gives no rate")
+        if stated_fs and len(times) > 2:
+            clock.warnings.append("The time column does not advance evenly; the header's rate was used.")
+        return clock
+    clock = Clock(breaks=fit.breaks)
+    if unit_s is None:
+        unit_s = _time_unit(fit, stated_fs, clock)
+        if unit_s is None:
+            clock.fs = stated_fs
+            return clock
+    measured = _simplest(1 / (fit.step * unit_s), fit.error)
+    clock.start_s = fit.start * unit_s
+    if stated_fs and abs(stated_fs / measured - 1) <= max(RATES_AGREE, fit.error):
+        clock.fs = stated_fs
+        return clock
+    clock.fs = measured
+    if stated_fs:
+        clock.warnings.append(
+            f"The header says {stated_fs:.10g} Hz, but the time column runs at {measured:.10g} Hz, which "
+            "was used. If that is wrong, give the rate as fs (--fs)."
+        )
+    elif fit.error > RATES_AGREE / 10:
+        clock.warnings.append(
+            f"The time column is too coarse or uneven to fix the rate: {measured:.10g} Hz may be off by "
+            f"{fit.error:.1%}. If you know the rate, give it as fs (--fs)."
+        )
+    return clock
+
+
+def from_counter(counts: Signal, fs: float | None, period: int | None = None) -> Clock:
+    """The clock of a sample counter, which shows lost samples but no rate. It may wrap at `period`."""
+    clock = stated(fs)
+    steps = np.diff(counts)
+    if period:
+        steps = (steps - 1) % period + 1
+    if len(steps) == 0 or not (usual := np.median(np.nan_to_num(steps))) > 0:
+        return clock
+    odd = np.flatnonzero(np.isfinite(steps) & (steps != usual))
+    if len(odd) * SHORTEST_MEAN_STRETCH <= max(len(steps), SHORTEST_MEAN_STRETCH):
+        clock.breaks = [
+            Break(int(k) + 1, round(steps[k] / usual) - 1 if 1.5 < steps[k] / usual < 1e15 else None)
+            for k in odd
+        ]
+    return clock
+
+
+class _Fit(NamedTuple):
+    start: float
+    step: float
+    error: float
+    """Of `step`, relative."""
+    breaks: list[Break]
+
+
+def _time_unit(fit: _Fit, stated_fs: float | None, clock: Clock) -> float | None:
+    """The unit of a bare time column, where only one gives a rate that EMG is recorded at."""
+    if stated_fs:
+        agreeing = (u for u in (1e-3, 1e-6, 1e-9) if abs(fit.step * u * stated_fs - 1) < RATES_AGREE)
+        return next(agreeing, 1.0 if fit.step < 0.2 else None)
+    if fit.step < 0.2:
+        return 1.0
+    if abs(fit.step - 1) < 1e-9 and fit.start < 1e11:  # beyond that: milliseconds since 1970
+        clock.doubt = "its time column has no unit and counts in ones, which may be samples or milliseconds"
+        return None
+    for unit_s, name in ((1e-3, "milliseconds"), (1e-6, "microseconds"), (1e-9, "nanoseconds")):
+        if 199 < 1 / (fit.step * unit_s) < 50_000:
+            clock.warnings.append(
+                f"The time column has no unit and was read as {name}, the only unit that gives a rate fit "
+                f"for EMG ({1 / (fit.step * unit_s):.6g} Hz). Give the rate as fs (--fs) to confirm it."
+            )
+            return unit_s
+    clock.doubt = f"its time column has no unit and advances by {fit.step:.6g} a row"
+    return None
+
+
+def _simplest(fs: float, error: float) -> float:
+    """The roundest rate that the measurement allows: 2048, and not 2047.99998."""
+    for digits in range(9):
+        rounded = round(fs, digits)
+        if rounded > 0 and abs(rounded - fs) <= fs * max(error, 1e-11):
+            return float(rounded)
+    return float(fs)
+
+
+def _fit(times: Signal) -> _Fit | None:
+    """One slope through all stretches of a time column, however rounded; None if it has no steady one."""
+    rows = np.arange(len(times), dtype=np.float64)
+    known = np.abs(times) < 1e30
+    if np.count_nonzero(known) < 2:
+        return None
+    start = float(times[np.argmax(known)])
+    t = np.asarray(times, np.float64) - start
+    if not known.all():
+        t = _fill_missing(t, known)
+    step = t[-1] / rows[-1]
+    jumps = np.zeros(0, np.int64)
+    if not (step > 0 and np.abs(t - step * rows).max() < 0.2 * step):
+        found = _jumps(t)
+        if found is None:
+            return None
+        jumps = found
+
+    firsts = np.concatenate([[0], jumps])
+    lengths = np.diff(firsts, append=len(t))
+    mean_rows, mean_times = firsts + (lengths - 1) / 2, np.add.reduceat(t, firsts) / lengths
+    rows -= np.repeat(mean_rows, lengths)
+    t -= np.repeat(mean_times, lengths)
+    spread = float(rows @ rows)
+    step = float(rows @ t) / spread if spread else 0.0
+    if not step > 1e-30:
+        return None
+    t -= step * rows
+    scatter = math.sqrt(float(t @ t) / len(t))
+    if scatter > max(step, 0.05 * step * lengths.max()):
+        return None
+    # Rows that share one rounded time share its error, so they count as one observation.
+    error = 4 * scatter / math.sqrt(spread) / step * math.sqrt(max(1, math.sqrt(12) * scatter / step))
+    lost = np.diff(mean_times / step - mean_rows)
+    breaks = [
+        Break(int(row), max(1, round(n)) if 0 < n < 1e15 else None)
+        for row, n in zip(jumps, lost, strict=True)
+    ]
+    return _Fit(start, step, error, breaks)
+
+
+def _fill_missing(t: Signal, known: np.ndarray) -> Signal:
+    """Times for rows that have none: between their neighbours', and at the usual pace at either end."""
+    at = np.flatnonzero(known)
+    pace = np.median(np.diff(t[at]) / np.diff(at))
+    rows = np.arange(len(t))
+    return np.interp(rows, at, t[at] - pace * at) + pace * rows
+
+
+def _jumps(t: Signal) -> Samples | None:
+    """The rows before which time restarts or leaps, as opposed to being rounded or jittery."""
+    steps = np.diff(t)
+    ticks = np.flatnonzero(steps > 0)
+    if len(ticks) == 0:
+        return None
+    rows_a_tick = int(np.percentile(np.diff(ticks), 99, method="higher")) if len(ticks) > 1 else 1
+    window = max(JITTER_ROWS, 3 * rows_a_tick)
+    lag = max(1, min(window, len(t) // 4))
+    step = float(np.median(t[lag:] - t[:-lag])) / lag
+    if not step > 0:
+        return None
+    late = t - step * np.arange(len(t))
+    leaps = np.flatnonzero(steps > 1.5 * step)
+    before, after = late[leaps], late[leaps + 1]
+    restarts = np.flatnonzero(steps < -0.5 * step)
+    # The comparison stays between the restarts on either side of a leap.
+    edges = np.concatenate([[-1], restarts, [len(t) - 1]])
+    block = np.searchsorted(edges, leaps)
+    first, last = edges[block - 1] + 1, edges[block]
+    for offset in range(1, window):
+        before = np.maximum(before, late[np.maximum(leaps - offset, first)])
+        after = np.minimum(after, late[np.minimum(leaps + 1 + offset, last)])
+        real = after - before > 0.3 * step
+        leaps, before, after, first, last = (a[real] for a in (leaps, before, after, first, last))
+        if len(leaps) == 0:
+            break
+    if len(leaps):
+        leaps = _without_rounding(leaps, steps, window, len(t))
+    jumps = np.union1d(leaps, restarts) + 1
+    if len(jumps) * SHORTEST_MEAN_STRETCH > max(len(t), SHORTEST_MEAN_STRETCH):
+        return None
+    return jumps
+
+
+def _without_rounding(leaps: Samples, steps: Signal, window: int, rows: int) -> Samples:
+    """Drop the leaps that rounding alone explains."""
+    # Near an end there are too few rows to see the catching up; an ordinary step size gives it away.
+    near_end = (leaps < window) | (leaps > rows - window)
+    others = np.delete(steps, leaps)
+    if near_end.any() and len(others):
+        usual = np.percentile(others, 99, method="higher")
+        leaps = leaps[~near_end | (steps[leaps] > 1.25 * usual)]
+    # At 999 Hz in whole milliseconds, one step in a thousand is double, like clockwork.
+    small = leaps[steps[leaps] < 2.5 * np.median(np.abs(steps))]
+    if len(small) >= 3:
+        spacing = np.diff(small)
+        if np.ptp(spacing) <= 2 and max(small[0], rows - small[-1]) <= spacing.max() + 2:
+            return np.setdiff1d(leaps, small)
+    return leaps

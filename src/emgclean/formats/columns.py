@@ -1,0 +1,191 @@
+"""From a table's columns to channels: which column is time, which a counter, and which are signals."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from emgclean.arrays import Signal
+from emgclean.formats import clock as clocks
+from emgclean.formats import vocabulary
+from emgclean.formats.clock import Clock
+from emgclean.formats.labels import COUNTS, SECONDS, Label, standard_unit, words
+from emgclean.formats.source import Channel, Source
+
+SIMULATED_COLUMN = "simulated"
+"""A column of ones by which a CSV file, which has no metadata, says that its signals are simulated."""
+RATE_NAMES = frozenset(
+    [
+        "fs",
+        "sf",
+        "sr",
+        "srate",
+        "sfreq",
+        "rate",
+        "freq",
+        "frequency",
+        "samplerate",
+        "samplingrate",
+        "samplingfrequency",
+        "samplefrequency",
+        "samplingfreq",
+        "samplefreq",
+        "fsamp",
+        "fsample",
+        "sampfreq",
+        "samprate",
+    ]
+)
+
+
+@dataclass
+class Column:
+    place: int
+    """From 0, among all of the file's columns."""
+    label: Label
+    values: Signal
+    clock_time: bool = False
+    """Whether the cells were times of day or dates, now in seconds."""
+
+
+def to_source(columns: list[Column], fs: float | None = None, restarts: list[int] | None = None) -> Source:
+    """`fs` is a rate that the file states apart from its columns; `restarts` are rows that begin a block."""
+    source = Source()
+    times, counters, signals = [], [], []
+    for order, column in enumerate(columns):
+        name = column.label.name
+        if column.label.role:
+            signals.append(column)
+        elif column.clock_time or is_time(column.label):
+            times.append(column)
+        elif _is_counter(column):
+            counters.append(column)
+        elif name == SIMULATED_COLUMN and (column.values == 1).all():
+            source.simulated = True
+        elif is_rate_name(name) and len(rates := np.unique(column.values[column.values > 0])) == 1:
+            fs = fs or float(rates[0])
+        elif order < 2 and not (signals or times) and len(columns) > order + 1 and _is_ramp(column.values):
+            whole = bool((column.values[:1000] % 1 == 0).all())
+            (counters if whole and np.nanmedian(np.diff(column.values)) == 1 else times).append(column)
+            source.notes.append(f"Column {column.place + 1} rises steadily, so it is no signal.")
+        else:
+            signals.append(column)
+
+    clock = _shared_clock(times, counters, fs)
+    clock.restart_at(restarts or [])
+    own_clocks = _own_clocks(times, signals)
+    for column in signals:
+        name, unit, role = column.label
+        channel = Channel(name or f"ch{column.place + 1}", column.values, clock, unit, role)
+        if column.place in own_clocks:
+            channel.clock, rows = own_clocks[column.place]
+            channel.values = channel.values[:rows]
+        source.channels.append(without_filler(channel))
+    return source
+
+
+def is_rate_name(name: str) -> bool:
+    return "".join(w for w in words(name) if w not in ("hz", "emg", "in")) in RATE_NAMES
+
+
+def is_time(label: Label) -> bool:
+    parts = words(label.name)
+    unit_words = [word for word in parts if standard_unit(word) in SECONDS]
+    rest = [word for word in parts if word not in unit_words]
+    if label.unit and label.unit not in SECONDS:
+        return False
+    if rest == ["t"] and any(character.isdigit() for character in label.name):
+        return False  # T10 is a vertebra
+    if any(vocabulary.TIME.fullmatch(word) for word in rest):
+        return all(vocabulary.TIME.fullmatch(w) or vocabulary.WITH_TIME.fullmatch(w) for w in rest)
+    bare_unit = not rest and len(unit_words) == 1 and label.name.strip("()[] ").isalpha()
+    return bare_unit or (rest in ([], ["x"], ["elapsed"]) and label.unit in SECONDS)
+
+
+def time_unit_s(label: Label) -> float | None:
+    units = [label.unit, *map(standard_unit, words(label.name))]
+    return next((SECONDS[unit] for unit in units if unit in SECONDS), None)
+
+
+def _is_counter(column: Column) -> bool:
+    parts = words(column.label.name)
+    named = column.label.name == "#" or (parts and all(vocabulary.COUNTER.fullmatch(w) for w in parts))
+    if not named or column.label.unit not in ("", COUNTS, "samples", "frames"):
+        return False
+    return bool(np.count_nonzero(np.diff(column.values) >= 0) >= 0.9 * (len(column.values) - 1))
+
+
+def _is_ramp(values: Signal) -> bool:
+    """Whether a column rises as only time does, apart from a few restarts."""
+    if len(values) < 4:
+        return False
+    steps = np.diff(values[:200_000])
+    rising = steps[steps > 0]
+    if len(rising) < max(3, len(steps) / 50) or np.count_nonzero(steps < 0) > 0.002 * len(steps):
+        return False
+    # Rounded times take steps of one tick or two.
+    return bool(np.mean(np.abs(rising / np.median(rising) - 1.25) < 0.8) > 0.9)
+
+
+def _time_clock(column: Column, values: Signal, fs: float | None) -> Clock:
+    return clocks.from_times(values, 1.0 if column.clock_time else time_unit_s(column.label), fs)
+
+
+def _shared_clock(times: list[Column], counters: list[Column], fs: float | None) -> Clock:
+    """The clock of the first time column that gives a rate; a time of day is the coarsest, and comes last."""
+    clock = None
+    for column in sorted(times, key=lambda column: column.clock_time):
+        candidate = _time_clock(column, column.values, fs)
+        if candidate.fs:
+            return candidate
+        clock = clock or candidate
+    if clock is None and counters:
+        counts = counters[0].values
+        highest = np.fmax.reduce(counts) if len(counts) else 0
+        wraps = highest + 1 in (16, 128, 256, 65536) and np.fmin.reduce(counts) == 0
+        return clocks.from_counter(counts, fs, int(highest) + 1 if wraps else None)
+    return clock or clocks.stated(fs)
+
+
+def _own_clocks(times: list[Column], signals: list[Column]) -> dict[int, tuple[Clock, int]]:
+    """Where time columns stand between the signals, each serves those after it: clock and rows by place."""
+    if len(times) < 2 or not signals or times[0].place > signals[0].place:
+        return {}
+    owners = {s.place: max((t for t in times if t.place < s.place), key=lambda t: t.place) for s in signals}
+    if len({owner.place for owner in owners.values()}) < 2:
+        return {}
+    measured: dict[int, tuple[Clock, int]] = {}
+    earlier: list[Column] = []
+    for column in times:
+        twin = next((t for t in earlier if np.array_equal(t.values, column.values, equal_nan=True)), None)
+        if twin is None:
+            rows = filled_rows(column.values)
+            measured[column.place] = _time_clock(column, column.values[:rows], None), rows
+            earlier.append(column)
+        else:
+            measured[column.place] = measured[twin.place]
+    if not all(measured[owner.place][0].fs for owner in owners.values()):
+        return {}
+    return {place: measured[owner.place] for place, owner in owners.items()}
+
+
+def filled_rows(values: Signal) -> int:
+    """The length of a column without the empty cells below its end."""
+    filled = ~np.isnan(values)
+    return len(values) - int(np.argmax(filled[::-1])) if filled.any() else 0
+
+
+def without_filler(channel: Channel) -> Channel:
+    """A slow channel in a fast table fills every so many rows: give it its own rate, and no gaps."""
+    values, fs = channel.values, channel.clock.fs
+    if fs is None or len(values) < 8 or not np.isnan(values[:4]).any():
+        return channel
+    rows = np.flatnonzero(~np.isnan(values))
+    if not 3 <= len(rows) <= 0.8 * len(values):
+        return channel
+    spacing = np.diff(rows)
+    if spacing.mean() < 1.2 or np.mean(np.abs(spacing - spacing.mean()) < 1) < 0.95:
+        return channel
+    clock = clocks.from_times(channel.clock.positions(len(values), fs)[rows] / fs + channel.clock.start_s)
+    if clock.fs:
+        channel.values, channel.clock = values[rows], clock
+    return channel

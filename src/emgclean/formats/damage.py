@@ -1,0 +1,200 @@
+"""What is wrong with a signal as it was recorded, by channel and time."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from emgclean.arrays import Mask, Samples, Signal
+from emgclean.formats.labels import COUNTS, listed
+from emgclean.formats.runs import runs, when
+
+SHORTEST_DROPOUT_S = 0.01
+"""A lost radio packet is about this long."""
+SHORTEST_DROPOUT = 8
+DROPOUT_CHANCE = 1e-12
+"""How unlikely a run of equal values must be, given how often its neighbours repeat a value."""
+NEIGHBOURS = 200
+START_UP_S = 0.5
+"""Wireless systems pad this much of a file's start or end with zeros."""
+LONGEST_CLIP_S = 0.2
+"""Longer at the end of its range, an amplifier is saturated and has recorded nothing."""
+FEWEST_CLIPPED = 5
+OFFSET_SDS = 3.0
+ENVELOPE_HZ = 20.0
+"""An RMS frequency that raw EMG always exceeds."""
+POP_OVER_NEIGHBOURS = 15.0
+"""A pop's jump against the usual step around it. Motor units and QRS complexes raise their surroundings."""
+POP_OVER_CHANNEL = 2.5
+"""A pop's jump against the channel's largest ordinary steps."""
+POP_SURROUNDINGS_S = 0.02
+FEWEST_JUDGED = 500
+"""Samples. Fewer say too little about a signal's distribution."""
+
+
+def inspect(
+    data: Signal, fs: float, names: Sequence[str], units: Sequence[str], partings: Sequence[tuple[int, int]]
+) -> list[str]:
+    """Warnings about the channels of `data`, in which dropouts are turned into gaps.
+
+    `partings` are the empty rows between stretches, which have a warning of their own.
+    """
+    findings: dict[str, list[str]] = {}
+    for x, name, unit in zip(data.T, names, units, strict=True):
+        for finding in _findings(x, fs, unit, partings):
+            findings.setdefault(finding, []).append(name)
+    warnings = [f"{listed(found, most=64)}: {finding}" for finding, found in findings.items()]
+    return warnings + list(_duplicates(data, fs, names))
+
+
+def inspect_lead(x: Signal, fs: float, name: str, partings: Sequence[tuple[int, int]]) -> list[str]:
+    """A lead only times the beats, so nothing but its gaps matters."""
+    return [f"{name} (the ECG lead): {gap}" for gap in _gaps(x, fs, partings)]
+
+
+def _findings(x: Signal, fs: float, unit: str, partings: Sequence[tuple[int, int]]) -> Iterator[str]:
+    throughout = f"throughout (0 to {len(x) / fs:.2f} s)"
+    gaps = list(_gaps(x, fs, partings))
+    low, high = float(np.fmin.reduce(x)), float(np.fmax.reduce(x))
+    if not low < high:
+        yield f"{'flat' if low == high else 'empty'} {throughout}, so there is nothing to clean."
+        return
+    yield from gaps
+    if len(dropouts := _dropouts(x, fs, low, high)):
+        for first, end in dropouts:
+            x[first:end] = np.nan
+        yield f"dropout (a held value or zeros) {when(dropouts, fs)}. It is kept as a gap."
+    finite = np.isfinite(x)
+    values = x if finite.all() else x[finite]
+    if len(values) < FEWEST_JUDGED:
+        if len(values) and _is_counts(values, unit):
+            yield _COUNTS.format(throughout)
+        return
+
+    mean, sd = float(values.mean(dtype=np.float64)), float(values.std(dtype=np.float64))
+    steps = np.abs(np.diff(x))
+    steps[np.isnan(steps)] = 0
+    rms_hz = math.sqrt(float(np.square(steps, dtype=np.float64).sum()) / len(values)) * fs / (2 * np.pi * sd)
+    slow = rms_hz < min(ENVELOPE_HZ, fs / 20)
+    # A smoothed envelope may undershoot zero a little. A signal on an offset never comes near it.
+    one_sided = low > -0.1 * sd if not slow else low > -0.5 * sd
+    if one_sided and slow and mean < 20 * sd:
+        yield (
+            f"never negative and slow {throughout}: an envelope, or no EMG at all. The ECG cannot be removed "
+            "from an envelope; export the raw signal."
+        )
+    elif one_sided and low < 0.1 * sd and np.count_nonzero(values < 0.5 * mean) > 0.15 * len(values):
+        yield (
+            f"never negative {throughout}, so it seems rectified already. The ECG cannot be removed well "
+            "from a rectified signal; export the raw one."
+        )
+    else:
+        one_sided = False
+        if abs(mean) > OFFSET_SDS * sd:
+            yield f"a DC offset {throughout}, far larger than the signal. The band-pass filter removes it."
+    if _is_counts(values, unit):
+        yield _COUNTS.format(throughout)
+    if len(clipped := _clipping(x, fs, [high] if one_sided else [low, high], high - low)):
+        yield f"clipping at the end of the amplifier's range {when(clipped, fs)}. Peaks there are cut."
+    if len(pops := _pops(steps, fs)):
+        yield f"electrode pop (a sudden jump or spike) {when(pops, fs)}. It stays in the signal."
+
+
+_COUNTS = "raw ADC counts {}, with no voltage scale. The results are in counts too."
+
+
+def _is_counts(values: Signal, unit: str) -> bool:
+    if unit:
+        return unit == COUNTS
+    return bool((values[:64] % 1 == 0).all() and (values % 1 == 0).all())
+
+
+def _gaps(x: Signal, fs: float, partings: Sequence[tuple[int, int]]) -> Iterator[str]:
+    missing = ~np.isfinite(x)
+    if not missing.any():
+        return
+    x[missing] = np.nan
+    for first, end in partings:
+        missing[first:end] = False
+    if len(spans := runs(missing)):
+        yield f"missing samples (NaN) {when(spans, fs)}. The gap stays a gap."
+
+
+def _dropouts(x: Signal, fs: float, low: float, high: float) -> Samples:
+    """Runs of one value that neither a coarse converter nor clipping explains."""
+    repeats = x[1:] == x[:-1]
+    shortest = max(SHORTEST_DROPOUT, SHORTEST_DROPOUT_S * fs)
+    if np.count_nonzero(repeats) < shortest - 1:
+        return np.zeros((0, 2), np.int64)
+    spans = runs(repeats) + np.array([0, 1])
+    spans = spans[spans[:, 1] - spans[:, 0] >= shortest]
+    ordinary = np.ones(len(repeats), bool)
+    for first, end in spans:
+        ordinary[first : end - 1] = False
+    found = []
+    for first, end in spans:
+        value, seconds = x[first], (end - first) / fs
+        if value == 0 and (first == 0 or end == len(x)) and seconds <= START_UP_S:
+            continue
+        if value != 0 and value in (low, high) and seconds <= LONGEST_CLIP_S:
+            continue
+        around = slice(max(0, first - NEIGHBOURS), end + NEIGHBOURS)
+        near = repeats[around][ordinary[around]]
+        chance = (np.count_nonzero(near) + 1) / (len(near) + 2)
+        # Repeats cluster in a quiet, coarsely sampled signal: hence the square root, and the bound.
+        if chance < 0.4 and chance ** ((end - first) / 2) < DROPOUT_CHANCE ** (0.25 if chance < 0.05 else 1):
+            # A held value's first sample was still measured.
+            found.append((first + (value != 0 and first > 0), end))
+    return np.array(found, np.int64).reshape(-1, 2)
+
+
+def _clipping(x: Signal, fs: float, limits: list[float], span: float) -> Samples:
+    """Where samples pile up at an extreme; a signal that is free thins out towards it."""
+    clipped = np.zeros(len(x), bool)
+    for limit in limits:
+        at_limit = x == limit
+        if (count := np.count_nonzero(at_limit)) < FEWEST_CLIPPED or limit == 0:
+            continue
+        distance = np.abs(x[~at_limit] - limit)
+        nearest = np.fmin.reduce(distance)
+        if nearest < span / 4 and count > np.count_nonzero(distance <= max(0.01 * span, 1.5 * nearest)):
+            clipped |= at_limit
+    return _episodes(clipped, round(0.25 * fs))
+
+
+def _pops(steps: Signal, fs: float) -> Samples:
+    """Jumps from one sample to the next that dwarf their surroundings and all else in the channel."""
+    popped = np.zeros(len(steps), bool)
+    sample = steps[:: max(1, len(steps) // 100_000)]
+    rank = int(0.995 * len(sample))
+    large = float(np.partition(sample, rank)[rank])
+    half = max(10, round(POP_SURROUNDINGS_S * fs))
+    candidates = np.flatnonzero(steps > POP_OVER_CHANNEL * large) if large > 0 else np.zeros(0, np.int64)
+    if len(candidates):
+        around = steps[np.clip(candidates[:, None] + np.arange(-half, half + 1), 0, len(steps) - 1)]
+        usual = np.maximum(np.median(around, axis=1), np.median(sample))
+        popped[candidates[steps[candidates] > POP_OVER_NEIGHBOURS * usual]] = True
+    return _episodes(popped, round(0.1 * fs))
+
+
+def _episodes(mask: Mask, apart: int) -> Samples:
+    """Runs of True, with those less than `apart` samples from each other joined."""
+    at = np.flatnonzero(mask)
+    if len(at) == 0:
+        return np.zeros((0, 2), np.int64)
+    splits = np.flatnonzero(np.diff(at) > apart)
+    return np.column_stack([at[np.append(0, splits + 1)], at[np.append(splits, -1)] + 1])
+
+
+def _duplicates(data: Signal, fs: float, names: Sequence[str]) -> Iterator[str]:
+    seen: dict[bytes, list[int]] = {}
+    for index, x in enumerate(data.T):
+        alike = seen.setdefault(x[:: max(1, len(x) // 64)].tobytes(), [])
+        twin = next((i for i in alike if np.array_equal(data[:, i], x, equal_nan=True)), None)
+        if twin is None:
+            alike.append(index)
+        elif np.fmin.reduce(x) < np.fmax.reduce(x):
+            yield (
+                f"{names[index]}: a duplicate of {names[twin]} throughout (0 to {len(x) / fs:.2f} s). "
+                "Check the wiring or the export."
+            )

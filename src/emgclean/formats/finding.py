@@ -1,0 +1,237 @@
+"""The recordings in a folder, and the other files that each depends on."""
+
+import hashlib
+import os
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from emgclean.errors import Refused
+from emgclean.formats.bids import names as bids
+from emgclean.formats.registry import SUFFIXES
+
+LONGEST_ID_BYTES = 120
+
+NO_RECORDING_SUFFIXES = frozenset(
+    [
+        ".md",
+        ".rst",
+        ".pdf",
+        ".doc",
+        ".docx",
+        ".odt",
+        ".rtf",
+        ".ppt",
+        ".pptx",
+        ".tex",
+        ".bib",
+        ".html",
+        ".htm",
+        ".css",
+        ".js",
+        ".json",
+        ".yaml",
+        ".yml",
+        ".toml",
+        ".ini",
+        ".cfg",
+        ".xml",
+        ".log",
+        ".lock",
+        ".bak",
+        ".tmp",
+        ".part",
+        ".lnk",
+        ".url",
+        ".db",
+        ".png",
+        ".jpg",
+        ".jpeg",
+        ".gif",
+        ".bmp",
+        ".svg",
+        ".tif",
+        ".tiff",
+        ".eps",
+        ".fig",
+        ".avi",
+        ".mp4",
+        ".mov",
+        ".mkv",
+        ".py",
+        ".pyc",
+        ".ipynb",
+        ".m",
+        ".mlx",
+        ".r",
+        ".rmd",
+        ".sh",
+        ".bat",
+        ".smk",
+        ".exe",
+        ".dll",
+        ".zip",
+        ".tar",
+        ".7z",
+        ".rar",
+        ".md5",
+        ".sha256",
+        ".cff",
+        ".enf",
+        ".x1d",
+        ".x2d",
+        ".xcp",
+        ".vsk",
+        ".mp",
+        ".system",
+        ".history",
+    ]
+)
+NO_RECORDING_NAMES = re.compile(
+    r"(licen[cs]e|readme|copying|changelog|changes|notice|citation|authors|notes?|sha\d*sums|md5sums)([-_. ].*)?"
+    r"|makefile|snakefile|annotators|records|requirements\.txt|(recordings|participants)\.(tsv|csv|xlsx|txt)"
+    r"|.*[-_.]beats\.csv|.*~",
+    re.IGNORECASE,
+)
+BIDS_FACTORS = {
+    "ses": "session",
+    "task": "task",
+    "acq": "acquisition",
+    "run": "run",
+    "recording": "recording_label",
+}
+
+
+@dataclass(frozen=True)
+class Found:
+    path: Path
+    recording_id: str
+    subject: str
+    factors: dict[str, str] = field(default_factory=dict)
+
+
+def find_recordings(folder: Path, skip: Iterable[Path] = ()) -> list[Found]:
+    """The recordings under a folder (or the one file given), in the order of their paths.
+
+    A file of an unknown kind is among them, so that it is refused aloud and not missed in silence.
+    """
+    folder = Path(folder)
+    if folder.is_file():
+        return [_describe(folder, (folder.name,))]
+    if not folder.is_dir():
+        raise Refused(f"{folder}: there is no such file or folder. Check the path.")
+    skipped = {os.path.realpath(path) for path in skip} - {os.path.realpath(folder)}
+    places = sorted(_walk(str(folder), os.path.realpath(folder), (), skipped, set()))
+    found = [_describe(folder.joinpath(*parts), parts) for parts in places]
+    by_id: dict[str, Found] = {}
+    for one in found:
+        # Folded, as the disks of macOS and Windows do not tell letter cases apart.
+        if (other := by_id.setdefault(one.recording_id.casefold(), one)) is not one:
+            raise Refused(
+                f"{other.path} and {one.path} would both be the recording '{one.recording_id}'. Rename or "
+                "move one, or list the recordings with ids of your own in a recordings.tsv."
+            )
+    return found
+
+
+def _walk(
+    folder: str, real: str, parts: tuple[str, ...], skipped: set[str], ancestors: set[str]
+) -> Iterator[tuple[str, ...]]:
+    try:
+        with os.scandir(folder) as listing:
+            entries = list(listing)
+    except PermissionError:
+        raise Refused(f"{folder}: this folder cannot be opened. Allow reading it, or move it away.") from None
+    names = {entry.name for entry in entries}
+    if parts and "recordings" in names and names & {"cohort", ".snakemake", ".emgclean"}:
+        return  # the results of another run
+    in_bids = bids.DESCRIPTION in names
+    files = []
+    for entry in entries:
+        if entry.name.startswith((".", "~$", "__MACOSX", "__pycache__", "$RECYCLE")):
+            continue
+        target = os.path.realpath(entry.path) if entry.is_symlink() else f"{real}{os.sep}{entry.name}"
+        if target in skipped:
+            continue
+        if not entry.is_dir():
+            files.append(entry.name)
+        elif target != real and target not in ancestors and (not in_bids or entry.name.startswith("sub-")):
+            inside = _walk(entry.path, target, (*parts, entry.name), skipped, ancestors | {real})
+            yield from (p for p in inside if not in_bids or bids.is_bids(Path(p[-1])))
+    if not in_bids:
+        yield from ((*parts, name) for name in _recordings_among(files))
+
+
+def _recordings_among(names: list[str]) -> Iterator[str]:
+    split = [(name, *_stem_and_suffix(name)) for name in names]
+    readable = {stem for _, stem, suffix in split if suffix in SUFFIXES}
+    has_wfdb = any(suffix == ".hea" for _, _, suffix in split)
+    for name, stem, suffix in split:
+        if suffix in NO_RECORDING_SUFFIXES or (NO_RECORDING_NAMES.fullmatch(name) and _may_be_prose(suffix)):
+            continue
+        # The vendor's own file beside its export, or a part of a WFDB record.
+        if suffix not in SUFFIXES and (stem in readable or (has_wfdb and suffix == ".dat")):
+            continue
+        if not re.fullmatch(r"sub-.*_(channels|electrodes|events|scans|sessions)\.tsv", name):
+            yield name
+
+
+def _may_be_prose(suffix: str) -> bool:
+    return suffix not in SUFFIXES or suffix in (".txt", ".tsv", ".csv", ".xlsx")
+
+
+def _stem_and_suffix(name: str) -> tuple[str, str]:
+    stem, dot, suffix = name.rpartition(".")
+    return (stem, f".{suffix.lower()}") if dot and stem else (name, "")
+
+
+def _describe(path: Path, parts: tuple[str, ...]) -> Found:
+    stem = _stem_and_suffix(parts[-1])[0]
+    if bids.is_bids(path):
+        entities = bids.entities(path.name)
+        factors = {factor: entities[key] for key, factor in BIDS_FACTORS.items() if key in entities}
+        dataset = [part for part in parts[:-1] if not re.match(r"emg$|ses-|sub-", part)]
+        return Found(path, safe_id("_".join([*dataset, stem[:-4]])), entities.get("sub", stem), factors)
+    # A folder to each subject is the commonest layout. In a flat folder, nothing says who is who.
+    named = re.match(r"(?i)(sub(ject|j)?|participant|patient|[sp])[-_ ]?\d+(?![^-_ .])", stem)
+    subject = parts[0] if len(parts) > 1 else named[0] if named else stem
+    return Found(path, safe_id("_".join([*parts[:-1], stem])), subject.encode(errors="replace").decode())
+
+
+def safe_id(text: str) -> str:
+    """A name for a file on any system, and harmless in a shell or a URL."""
+    safe = re.sub(r"[^\w.-]", "_", unicodedata.normalize("NFC", text))
+    safe = re.sub(r"^[.-]|\.$", "_", safe) or "_"
+    if len(encoded := safe.encode()) > LONGEST_ID_BYTES:
+        digest = hashlib.sha256(encoded).hexdigest()[:8]
+        safe = f"{encoded[: LONGEST_ID_BYTES - 9].decode(errors='ignore')}_{digest}"
+    return safe
+
+
+def companions(path: Path) -> list[Path]:
+    """Every other file whose content decides how `path` is read."""
+    path = Path(path)
+    if bids.is_bids(path) and path.parent.is_dir():
+        return bids.sidecars(path, "emg.json") + bids.sidecars(path, "channels.tsv")[-1:]
+    if path.suffix.lower() not in ("", ".hea", ".dat") or not path.name:
+        return []
+    header = path if path.suffix.lower() == ".hea" else path.with_suffix(".hea")
+    return [part for part in dict.fromkeys(_wfdb_parts(header, segments=True)) if part != path]
+
+
+def _wfdb_parts(header: Path, *, segments: bool) -> Iterator[Path]:
+    if not header.is_file():
+        return
+    yield header
+    with header.open(encoding="latin-1") as file:
+        lines = [line.split() for line in file.read(1 << 20).splitlines()]
+    names = [line[0] for line in lines if line and not line[0].startswith("#")]
+    for name in names[1:]:
+        if not re.fullmatch(r"[\w.-]{1,200}", name):
+            continue
+        if "/" in names[0] and segments:
+            yield from _wfdb_parts(header.parent / f"{name}.hea", segments=False)
+        elif (header.parent / name).is_file():
+            yield header.parent / name

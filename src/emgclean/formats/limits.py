@@ -1,0 +1,73 @@
+"""How large a file may be to be read, and how short or slow a recording to be cleaned."""
+
+import os
+
+import numpy as np
+
+from emgclean.errors import Refused
+from emgclean.formats.recording import Recording
+
+MOST_SAMPLES = 4_000_000_000
+"""To a channel: over four days at 10 kHz."""
+MOST_CHANNELS = 4096
+LONGEST_LINE_BYTES = 1 << 20
+"""256 bytes a cell at the most channels."""
+FASTEST_HZ = 1e6
+SLOWEST_CLEANED_HZ = 200.0
+SHORTEST_CLEANED_S = 2.0
+"""Fewer than two beats at a resting rate leave nothing to compare."""
+
+
+def check_size(samples: int, channels: int) -> None:
+    """Refuse from a header's counts, before any memory is taken."""
+    if channels > MOST_CHANNELS:
+        raise Refused(
+            f"it has {channels:,} channels, and the limit is {MOST_CHANNELS:,}. Export fewer channels; "
+            "in a table, each channel must be a column and each sample a row."
+        )
+    if samples > MOST_SAMPLES:
+        raise Refused(
+            f"it has {samples:,} samples to a channel, and the limit is {MOST_SAMPLES:,}. Export it in parts."
+        )
+    needed_gb, installed_gb = 4 * samples * channels / 1e9, _memory_bytes() / 1e9
+    if needed_gb > installed_gb:
+        raise Refused(
+            f"its samples alone take {needed_gb:,.0f} GB, and this machine has {installed_gb:,.0f} GB of "
+            "memory. Export it in parts, or use a larger machine."
+        )
+
+
+def _memory_bytes() -> int:
+    if hasattr(os, "sysconf"):
+        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    import psutil
+
+    return psutil.virtual_memory().total
+
+
+def require_cleanable(recording: Recording, name: object) -> None:
+    """Refuse a recording that reads well but cannot be cleaned. `name` is its file's, for the message."""
+    if recording.fs < SLOWEST_CLEANED_HZ:
+        raise Refused(
+            f"{name}: its rate of {recording.fs:g} Hz is too slow to clean: EMG needs "
+            f"{SLOWEST_CLEANED_HZ:g} Hz or more. Export the raw signal at its full rate or, if the "
+            "file's rate is wrong, give the true one as fs (--fs)."
+        )
+    needed = SHORTEST_CLEANED_S * recording.fs
+    held = 0
+    for column in recording.data.T:
+        finite = np.count_nonzero(np.isfinite(column))
+        if finite and np.fmin.reduce(column) < np.fmax.reduce(column):
+            held = max(held, int(finite))
+            if held >= needed:
+                return
+    if held == 0 and len(recording.data) >= needed:
+        raise Refused(
+            f"{name}: every EMG channel is flat or empty ({', '.join(recording.channels[:8])}). "
+            "Check the export, or name the channels that hold the EMG (--channels)."
+        )
+    raise Refused(
+        f"{name}: it is too short to clean: {(held or len(recording.data)) / recording.fs:.3g} s of signal "
+        f"at {recording.fs:g} Hz, where {SHORTEST_CLEANED_S:g} s are needed. Export a longer stretch, "
+        "and check the rate."
+    )

@@ -1,0 +1,65 @@
+"""TMSi Poly5: a header, two descriptors to a channel, then blocks of interleaved float32."""
+
+import struct
+from pathlib import Path
+
+import numpy as np
+
+from emgclean.errors import Refused
+from emgclean.formats.clock import stated
+from emgclean.formats.limits import check_size
+from emgclean.formats.source import Channel, Source, cut_off, damaged
+
+HEADER_BYTES, DESCRIPTOR_BYTES, BLOCK_HEAD_BYTES = 217, 136, 86
+UNIT_AT = 45
+"""In a descriptor: after the name's 41 bytes and 4 reserved ones."""
+
+
+def load(path: Path) -> Source:
+    size = path.stat().st_size
+    with path.open("rb") as file:
+        header = file.read(HEADER_BYTES)
+        if len(header) < HEADER_BYTES or not header.startswith(b"POLY SAMPLE FILE"):
+            raise damaged("Poly5", "it has no whole Poly5 header")
+        fs, _, _, descriptors, samples = struct.unpack_from("<HHBHi", header, 114)
+        (block_samples,) = struct.unpack_from("<H", header, 147)
+        count = descriptors // 2
+        if count == 0 or block_samples == 0 or samples < 0:
+            raise damaged("Poly5", "its header's counts are impossible")
+        whole_blocks, rest = divmod(samples, block_samples)
+        heads = whole_blocks + (rest > 0)
+        needed = (
+            HEADER_BYTES + descriptors * DESCRIPTOR_BYTES + heads * BLOCK_HEAD_BYTES + 4 * samples * count
+        )
+        table = file.read(descriptors * DESCRIPTOR_BYTES)
+        if len(table) == descriptors * DESCRIPTOR_BYTES and not _text(table, 0, 40).startswith("(Lo)"):
+            raise Refused("it is a 16-bit Poly5 file, which cannot be read. Export it as EDF or as text.")
+        if needed > size:
+            raise cut_off(f"{samples:,} samples of {count} channels ({needed:,} bytes)", f"{size:,} bytes")
+        check_size(samples, count)
+        data = np.empty((samples, count), "<f4")
+        for first in range(0, samples, block_samples):
+            file.seek(BLOCK_HEAD_BYTES, 1)
+            file.readinto(data[first : first + block_samples].data.cast("B"))
+    clock = stated(fs)
+    channels = []
+    for index in range(count):
+        at = 2 * index * DESCRIPTOR_BYTES
+        name = _text(table, at, 40).removeprefix("(Lo)")
+        channels.append(Channel(name, data[:, index], clock, _text(table, at + UNIT_AT, 10)))
+    source = Source(channels)
+    if size - needed > 2 * (BLOCK_HEAD_BYTES + 4 * block_samples * count):
+        source.warnings.append(
+            f"The file holds more than the {samples:,} samples that its header counts, as after a crash of "
+            "the recorder. Only the counted ones were read."
+        )
+    return source
+
+
+def _text(table: bytes, at: int, longest: int) -> str:
+    """A Pascal string: its length, then its bytes."""
+    raw = table[at + 1 : at + 1 + min(table[at], longest)].split(b"\x00")[0]
+    try:
+        return raw.decode()
+    except UnicodeDecodeError:
+        return raw.decode("cp1252", "replace")

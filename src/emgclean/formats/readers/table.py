@@ -1,0 +1,87 @@
+"""A plain table: a row to each sample and a column to each channel, with or without names and times."""
+
+import numpy as np
+
+from emgclean.formats import vocabulary
+from emgclean.formats.columns import Column, is_time, to_source
+from emgclean.formats.labels import Label, folded, words
+from emgclean.formats.runs import runs
+from emgclean.formats.source import Source
+from emgclean.formats.text.body import Body, read_body
+from emgclean.formats.text.document import Document
+from emgclean.formats.text.heading import Heading, read_heading
+from emgclean.formats.text.layout import Layout, find_layout
+
+LONGEST_SPACER = 3
+"""Rows. With no time column to tell, a longer run of empty rows is taken for lost samples."""
+
+
+def load(document: Document) -> Source:
+    layout = find_layout(document)
+    return load_table(document, layout, read_heading(document.head[: layout.first_line], layout))
+
+
+def load_table(document: Document, layout: Layout, heading: Heading) -> Source:
+    """The rows below a heading, which a vendor's reader may have completed."""
+    body = read_body(document, layout)
+    warnings = heading.warnings + body.warnings
+    timed = "clock" in layout.kinds or any(is_time(label) for label in heading.labels.values())
+    warnings += _drop_spacers(body, timed)
+    restarts, doubts = _blocks(body, heading)
+
+    columns = []
+    for place, values in body.columns.items():
+        label = heading.labels.get(place, Label(""))
+        # A trailing separator, or an unused column for remarks, is no channel; a dead channel is one.
+        if layout.kinds[place] != "empty" or not np.isnan(values).all() or _names_a_signal(label):
+            columns.append(Column(place, label, values, layout.kinds[place] == "clock"))
+    source = to_source(columns, heading.fs, restarts)
+    source.warnings += warnings + doubts
+    if heading.fs:
+        source.notes.append(f"The lines above the table give a rate of {heading.fs:.10g} Hz.")
+    texts = [place for place in range(len(layout.kinds)) if place not in body.columns]
+    if texts:
+        source.notes.append(f"Left out as text: column {', '.join(str(place + 1) for place in texts)}.")
+    return source
+
+
+def _names_a_signal(label: Label) -> bool:
+    return bool(label.name) and not any(vocabulary.REMARKS.fullmatch(word) for word in words(label.name))
+
+
+def _drop_spacers(body: Body, timed: bool) -> list[str]:
+    """Take out the empty rows that are layout, and keep those that are lost samples."""
+    if not body.empty_rows:
+        return []
+    empty = np.zeros(body.rows, bool)
+    empty[body.empty_rows] = True
+    beside_text = {line.row for line in body.text_lines}
+    dropped, doubtful = [], 0
+    for first, end in runs(empty):
+        layout_only = timed or end == body.rows or first in beside_text or end in beside_text
+        if layout_only or end - first <= LONGEST_SPACER:
+            dropped += range(first, end)
+            doubtful += 0 if layout_only else end - first
+    body.drop(dropped)
+    if not doubtful:
+        return []
+    return [
+        f"{doubtful} empty row(s) among the samples were passed over. If they stand for lost samples, write "
+        "NaN in them."
+    ]
+
+
+def _blocks(body: Body, heading: Heading) -> tuple[list[int], list[str]]:
+    """The rows at which text parts the table into blocks. Comments and a footer part nothing."""
+    names = [folded(name) for name in heading.names if name]
+    parting = [
+        line
+        for line in body.text_lines
+        if 0 < line.row < body.rows and not "".join(line.cells).startswith(("#", "%", "//"))
+    ]
+    repeats = {line.row for line in parting if [folded(cell) for cell in line.cells if cell] == names}
+    odd = [line for line in parting if line.row not in repeats]
+    warnings = (
+        [f"Line {odd[0].number} is text among the samples, so the signal is parted there."] if odd else []
+    )
+    return [line.row for line in parting], warnings

@@ -1,0 +1,131 @@
+"""From a file of any format to a `Recording`."""
+
+import math
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from emgclean.arrays import Signal
+from emgclean.errors import Refused
+from emgclean.formats import damage, registry
+from emgclean.formats.bids.sidecars import apply_sidecars
+from emgclean.formats.labels import listed, standard_unit, tidy, unique
+from emgclean.formats.limits import check_size
+from emgclean.formats.recording import Recording
+from emgclean.formats.roles import assign_roles
+from emgclean.formats.source import Channel, Source
+from emgclean.formats.timebase import choose_timebase
+
+LARGEST_VALUE = 1e18
+"""No measurement is larger, and the squares of larger values overflow float32. Devices mark gaps so."""
+
+
+def read(
+    path: str | os.PathLike[str],
+    fs: float | None = None,
+    channels: str | Sequence[str] | None = None,
+    reference: str | None = None,
+) -> Recording:
+    """Read a recording in any supported format, in the file's own unit.
+
+    Args:
+        path: The file. Its format is told from its content.
+        fs: The sampling rate in Hz. It is needed where the file gives none, and wins where it does.
+        channels: The names of the EMG channels, as a list or joined by commas. By default they are told
+            from the other channels by type, unit and name.
+        reference: The name of the ECG lead, or "none" to use none. By default, the first ECG channel.
+
+    Raises:
+        ValueError: The file cannot be read, or is ambiguous. The message gives the cause and the remedy.
+    """
+    file = Path(path)
+    try:
+        user_fs = _checked_rate(fs)
+        # Damaged files hold any bit pattern, and what is not finite becomes a gap.
+        with np.errstate(all="ignore"):
+            source = registry.load(file)
+            _name_channels(source)
+            apply_sidecars(file, source)
+            return _assemble(source, user_fs, None if channels is None else _names(channels), reference)
+    except Refused as refusal:
+        raise Refused(f"{file.name or file}: {refusal}") from refusal.__cause__
+    except FileNotFoundError:
+        raise Refused(f"{file}: there is no such file. Check the path.") from None
+    except (PermissionError, IsADirectoryError, NotADirectoryError) as error:
+        raise Refused(f"{file}: it cannot be opened ({error.strerror}). Give one readable file.") from None
+
+
+def _names(channels: str | Sequence[str]) -> str | list[str]:
+    return channels if isinstance(channels, str) else list(channels)
+
+
+def _checked_rate(fs: float | None) -> float | None:
+    if fs is None:
+        return None
+    try:
+        rate = float(fs)
+    except (TypeError, ValueError):
+        rate = math.nan
+    if not (math.isfinite(rate) and rate > 0):
+        raise Refused(f"fs is {fs!r}, but must be the sampling rate in Hz, above 0.")
+    return rate
+
+
+def _name_channels(source: Source) -> None:
+    given = [tidy(channel.name) for channel in source.channels]
+    renamed = []
+    for channel, old, new in zip(source.channels, given, unique(given), strict=True):
+        channel.name, channel.unit = new, standard_unit(channel.unit)
+        if old and old != new:
+            renamed.append(new)
+    if renamed:
+        source.notes.append(f"Repeated channel names were numbered: {listed(renamed)}.")
+
+
+def _assemble(
+    source: Source, fs: float | None, wanted: str | list[str] | None, reference: str | None
+) -> Recording:
+    longest = max((len(channel.values) for channel in source.channels), default=0)
+    if longest == 0:
+        raise Refused("it is empty: it holds no samples. Export the recording again.")
+    check_size(1, len(source.channels))
+    roles = assign_roles(source.channels, wanted, reference)
+    if not any(len(channel.values) for channel in roles.emg):
+        raise Refused(f"its EMG is empty: {listed(c.name for c in roles.emg)}. Export the recording again.")
+    timebase = choose_timebase(roles, fs)
+
+    def placed(channel: Channel, out: Signal | None = None, *, band_limited: bool = True) -> Signal:
+        out = np.empty(timebase.rows, timebase.dtype) if out is None else out
+        timebase.place(channel, out, band_limited=band_limited)
+        out[np.abs(out) > LARGEST_VALUE] = np.nan
+        channel.values = out  # lets go of the file's copy, so that a long recording is never held twice
+        return out
+
+    data = np.empty((timebase.rows, len(roles.emg)), timebase.dtype, order="F")
+    for channel, column in zip(roles.emg, data.T, strict=True):
+        placed(channel, column)
+    lead = placed(roles.lead) if roles.lead else None
+    aux = {channel.name: placed(channel, band_limited=False) for channel in roles.aux}
+
+    names, units = [c.name for c in roles.emg], [c.unit for c in roles.emg]
+    warnings = source.warnings + roles.warnings + timebase.warnings
+    warnings += damage.inspect(data, timebase.fs, names, units, timebase.partings)
+    if roles.lead and lead is not None:
+        warnings += damage.inspect_lead(lead, timebase.fs, roles.lead.name, timebase.partings)
+    return Recording(
+        data=data,
+        fs=timebase.fs,
+        channels=names,
+        units=units,
+        reference=lead,
+        aux=aux,
+        notes=source.notes + roles.notes + timebase.notes + warnings,
+        warnings=warnings,
+        reference_name=roles.lead.name if roles.lead else None,
+        reference_unit=roles.lead.unit if roles.lead else "",
+        aux_units={channel.name: channel.unit for channel in roles.aux},
+        mains_hz=source.mains_hz,
+        simulated=source.simulated,
+    )

@@ -1,0 +1,198 @@
+"""Which channels are EMG, which is the ECG lead, and which are only carried along."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+
+from emgclean.errors import Refused
+from emgclean.formats import vocabulary
+from emgclean.formats.labels import NEUTRAL_UNITS, VOLTS, folded, listed, split_label, words
+from emgclean.formats.limits import SLOWEST_CLEANED_HZ
+from emgclean.formats.source import Channel
+from emgclean.spelling import suggest
+
+NO_LEAD = "none"
+"""As `reference`: use no lead, though the file has one."""
+
+SLOWEST_RAW_EMG_HZ = 20.0
+"""Raw EMG, even under a strong ECG, has a higher RMS frequency; force and angle have a lower one."""
+
+Evidence = Literal["emg", "muscle", "ecg", "aux", "unnamed", "unknown"]
+
+
+@dataclass
+class Roles:
+    emg: list[Channel]
+    lead: Channel | None
+    aux: list[Channel]
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def assign_roles(
+    channels: list[Channel], wanted: str | Sequence[str] | None = None, reference: str | None = None
+) -> Roles:
+    """The user's word counts first, then the file's stated type, the unit, the name and the neighbours."""
+    notes: list[str] = []
+    warnings: list[str] = []
+    evidence = weigh(channels)
+    no_lead = reference is not None and folded(reference) == NO_LEAD
+    lead = find(channels, reference) if reference and not no_lead else None
+    if wanted:
+        emg = _named(channels, wanted)
+        if any(channel is lead for channel in emg):
+            raise Refused(f"'{reference}' is named both as EMG and as the ECG lead. Name it as one of them.")
+    else:
+        emg = [c for c in _likely_emg(channels, evidence, warnings) if c is not lead]
+    if not emg:
+        held = listed((f"{c.name} ({c.unit})" if c.unit else c.name for c in channels), most=40)
+        raise Refused(
+            f"no channel looks like EMG. The channels are: {held}. "
+            "If one of them is EMG, name it as channels (--channels)."
+        )
+    taken = {id(channel) for channel in emg}
+    if lead is None and not no_lead:
+        leads = [c for c, e in zip(channels, evidence, strict=True) if e == "ecg" and id(c) not in taken]
+        lead = next((c for c in leads if is_live(c)), None)
+        if leads and lead is None:
+            warnings.append(f"The ECG lead {leads[0].name} is flat throughout, so it is not used.")
+    elif lead is not None and not is_live(lead):
+        warnings.append(f"The ECG lead {lead.name} is flat throughout, so it is not used.")
+        lead = None
+    aux = [c for c in channels if id(c) not in taken and c is not lead]
+
+    notes.append(f"EMG{', as you named it' if wanted else ''}: {listed(c.name for c in emg)}.")
+    if lead is not None:
+        notes.append(f"ECG lead{', as you named it' if reference else ''}: {lead.name}.")
+    if aux:
+        notes.append(f"Carried along uncleaned: {listed(c.name for c in aux)}.")
+    return Roles(emg, lead, aux, notes, warnings)
+
+
+def weigh(channels: Sequence[Channel]) -> list[Evidence]:
+    """What each channel's type, unit and name say about it."""
+    # V1 and V2 are chest leads only beside a limb lead: they are also R's names for unnamed columns.
+    names = [folded(c.name) for c in channels]
+    twelve_lead = any(name in ("mlii", "avr", "lead ii", "lead i") for name in names)
+    return [
+        "ecg"
+        if c.role is None
+        and twelve_lead
+        and (vocabulary.LIMB_LEAD.fullmatch(name) or vocabulary.CHEST_LEAD.fullmatch(name))
+        else c.role or _evidence(c)
+        for c, name in zip(channels, names, strict=True)
+    ]
+
+
+def _evidence(channel: Channel) -> Evidence:
+    parts = words(channel.name)
+
+    def says(pattern: re.Pattern[str], among: list[str] = parts) -> bool:
+        return any(pattern.fullmatch(word) for word in among)
+
+    # In "EKG sensor 11: EMG 11", the part before the colon is the sensor's and says less.
+    own = words(channel.name.rpartition(":")[2])
+    if says(vocabulary.NEVER_EMG, own if says(vocabulary.EMG, own) else parts):
+        return "aux"
+    if channel.unit not in VOLTS and channel.unit not in NEUTRAL_UNITS:
+        normalised = "%" in channel.unit and says(vocabulary.EMG)
+        return "unknown" if normalised else "aux"
+    if says(vocabulary.EMG):
+        return "emg"
+    if says(vocabulary.MUSCLE):
+        return "muscle"
+    if says(vocabulary.ECG):
+        return "ecg"
+    if says(vocabulary.SELDOM_EMG):
+        return "aux"
+    device = words(channel.device)
+    if says(vocabulary.NEVER_EMG, device):
+        return "aux"
+    if says(vocabulary.ECG, device) and not says(vocabulary.EMG, device):
+        return "ecg"
+    if all(vocabulary.UNNAMED.fullmatch(word) for word in parts):
+        return "unnamed"
+    return "emg" if says(vocabulary.EMG, device) else "unknown"
+
+
+def _likely_emg(channels: list[Channel], evidence: list[Evidence], warnings: list[str]) -> list[Channel]:
+    pairs = [(c, e) for c, e in zip(channels, evidence, strict=True) if e not in ("aux", "ecg")]
+    fast = [(c, e) for c, e in pairs if (c.clock.fs or np.inf) >= SLOWEST_CLEANED_HZ]
+    pairs = fast or pairs
+    sure = [c for c, e in pairs if e in ("emg", "muscle")]
+    if not sure:
+        on_emg_device = [c for c, _ in pairs if any(map(vocabulary.EMG.fullmatch, words(c.device)))]
+        return on_emg_device or [c for c, _ in pairs]
+    units = {c.unit for c in sure} | {"uV"}
+    # A lab that writes "EMG" on its EMG would have written it on a bare socket too.
+    labelled = any(e == "emg" for _, e in pairs)
+    emg, slow = [], []
+    for channel, kind in pairs:
+        if kind in ("emg", "muscle"):
+            emg.append(channel)
+        elif channel.unit in units and not (kind == "unnamed" and labelled):
+            (slow if _is_slow(channel) else emg).append(channel)
+    if slow:
+        warnings.append(
+            f"Taken for no EMG and left uncleaned, since the name says nothing and the signal is slow, like "
+            f"force or an envelope: {listed(c.name for c in slow)}. Name the channels (--channels) to decide."
+        )
+    return emg
+
+
+def _is_slow(channel: Channel) -> bool:
+    """Whether most quarter-seconds hold too little fast change to be raw EMG."""
+    fs = channel.clock.fs or 1000.0
+    width = max(8, round(fs / 4))
+    count = len(channel.values) // width
+    with np.errstate(all="ignore"):
+        pieces = channel.values[: count * width].reshape(count, width)[:: max(1, count // 200)].astype(float)
+        pieces = pieces[np.isfinite(pieces).all(axis=1)]
+        if len(pieces) == 0 or pieces.std() == 0:
+            return False
+        change = np.median(np.diff(pieces).std(axis=1))
+        size = max(np.median(pieces.std(axis=1)), 0.1 * pieces.std())
+        return bool(change / size * fs / (2 * np.pi) < min(SLOWEST_RAW_EMG_HZ, fs / 20))
+
+
+def is_live(channel: Channel) -> bool:
+    values = channel.values
+    return len(values) > 0 and bool(np.fmin.reduce(values) < np.fmax.reduce(values))
+
+
+def _match(channels: list[Channel], name: str) -> Channel | None:
+    if exact := [c for c in channels if c.name == name]:
+        return exact[0]
+    for spelling in (folded(name), folded(split_label(name).name)):
+        if len(near := [c for c in channels if folded(c.name) == spelling]) == 1:
+            return near[0]
+    # A vendor's "Sensor 3: EMG 3" or "Biceps.EMG4" answers to either half, where that is unique.
+    halves = [c for c in channels if folded(name) in map(folded, re.split(r": |\.(?=[A-Za-z])", c.name))]
+    if len(halves) > 1:
+        halves = [c for c in halves if (c.role or _evidence(c)) != "aux"]
+    return halves[0] if len(halves) == 1 else None
+
+
+def find(channels: list[Channel], name: str) -> Channel:
+    channel = _match(channels, name.strip())
+    if channel is None:
+        raise Refused(f"it has no channel '{name.strip()}'. {suggest(name, [c.name for c in channels])}")
+    return channel
+
+
+def _named(channels: list[Channel], wanted: str | Sequence[str]) -> list[Channel]:
+    """The channels that the user lists. A name with commas arrives in pieces, and is put together again."""
+    pieces = wanted.split(",") if isinstance(wanted, str) else [str(name) for name in wanted]
+    by_pieces = {tuple(folded(p) for p in c.name.split(",")): c for c in channels if "," in c.name}
+    chosen: dict[int, Channel] = {}
+    while pieces:
+        spelt = tuple(map(folded, pieces))
+        whole = max((key for key in by_pieces if spelt[: len(key)] == key), key=len, default=None)
+        if whole or spelt[0]:
+            channel = by_pieces[whole] if whole else find(channels, pieces[0])
+            chosen[id(channel)] = channel
+        pieces = pieces[len(whole) if whole else 1 :]
+    return list(chosen.values())

@@ -1,0 +1,61 @@
+"""What a reader hands over: channels as the file has them, before any decision is made."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from numpy.typing import NDArray
+
+from emgclean.errors import Refused
+from emgclean.formats.clock import Clock
+
+Role = Literal["emg", "ecg", "aux"]
+
+
+@dataclass
+class Channel:
+    """One signal of a file. Channels that were sampled together share one `Clock`."""
+
+    name: str
+    values: NDArray[Any]
+    clock: Clock
+    unit: str = ""
+    role: Role | None = None
+    """Set only where the file itself states the channel's type."""
+    device: str = ""
+    """The device that the file says the channel came from: weaker evidence than a name."""
+
+
+@dataclass
+class Source:
+    channels: list[Channel] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    mains_hz: float | None = None
+    simulated: bool = False
+
+
+def cut_off(claimed: str, held: str) -> Refused:
+    return Refused(
+        f"the file is cut off: its header claims {claimed}, but it holds {held}. Copy or export it again."
+    )
+
+
+def damaged(kind: str, cause: str) -> Refused:
+    return Refused(f"the {kind} file is damaged or cut off ({cause}). Copy or export it again.")
+
+
+@contextmanager
+def library_faults(kind: str) -> Iterator[None]:
+    """Turn whatever a format's library raises on a bad file into a refusal, and mute its warnings."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    except (Refused, MemoryError, ImportError):
+        raise
+    except Exception as error:
+        # A library's own words may quote the header, and so a person's name.
+        raise damaged(kind, f"its reader stopped with {type(error).__name__}") from error

@@ -1,0 +1,256 @@
+"""The rows of a table as numbers: by Arrow where they are regular, and line by line where they are not."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+from pyarrow import csv
+
+from emgclean.arrays import Signal
+from emgclean.errors import Refused
+from emgclean.formats.arrow import to_numpy
+from emgclean.formats.limits import check_size
+from emgclean.formats.text import cells
+from emgclean.formats.text.cells import SPACES
+from emgclean.formats.text.document import Document
+from emgclean.formats.text.layout import Layout
+from emgclean.formats.text.times import clock_times, unwrap
+
+SMALL_PIECE_BYTES = 1 << 14
+"""A piece that Arrow refuses is tried in parts of this size, so that one odd line slows little else."""
+MOST_DIRTY = 0.01
+"""The share of a column's cells that may be unreadable and become gaps. More mean a misread layout."""
+MOST_TEXT_LINES = 100_000
+
+_NULLS = ["", " ", "NA", "N/A", "n/a", "#N/A", "null", "NULL", "None", "-"]
+
+
+class TextLine(NamedTuple):
+    """A line among the rows that holds no data."""
+
+    row: int
+    """The row that follows it."""
+    number: int
+    """In the file, from 1."""
+    cells: list[str]
+
+
+@dataclass
+class Body:
+    columns: dict[int, Signal]
+    """By place. Columns of text are left out."""
+    text_lines: list[TextLine] = field(default_factory=list)
+    empty_rows: list[int] = field(default_factory=list)
+    """Rows that had separators but no values. They are NaN in `columns`."""
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def rows(self) -> int:
+        return len(next(iter(self.columns.values())))
+
+    def drop(self, rows: list[int]) -> None:
+        """Take out rows that are no samples."""
+        if rows:
+            for place, values in self.columns.items():
+                self.columns[place] = np.delete(values, rows)
+            shifts = np.searchsorted(rows, [line.row for line in self.text_lines])
+            self.text_lines = [
+                t._replace(row=t.row - int(n)) for t, n in zip(self.text_lines, shifts, strict=True)
+            ]
+
+
+def read_body(document: Document, layout: Layout, *, until_text: bool = False, comment: bytes = b"") -> Body:
+    """All rows, or with `until_text` those before the first line of text.
+
+    `comment` opens a remark that may end any row.
+    """
+    parser = _Parser(layout, until_text)
+    for piece in document.pieces(layout.first_line):
+        if comment and comment[-1:] in piece:
+            piece = re.sub(re.escape(comment) + rb"[^\n]*", b"", piece)
+        parser.feed(_single_spaced(piece) if layout.separator == SPACES else piece)
+        if parser.stopped:
+            break
+    return parser.finish()
+
+
+def _single_spaced(piece: bytes) -> bytes:
+    codes = np.frombuffer(piece.replace(b"\t", b" "), np.uint8)
+    needless = codes == 32
+    needless[1:] &= codes[:-1] <= 32
+    codes = codes[~needless]
+    trailing = codes == 32
+    trailing[:-1] &= codes[1:] == 10
+    return (codes[~trailing] if trailing.any() else codes).tobytes()
+
+
+def _parts(piece: bytes) -> Iterator[bytes]:
+    start = 0
+    while start < len(piece):
+        end = piece.find(b"\n", start + SMALL_PIECE_BYTES) + 1 or len(piece)
+        yield piece[start:end]
+        start = end
+
+
+class _Parser:
+    def __init__(self, layout: Layout, until_text: bool) -> None:
+        self.layout, self.until_text, self.stopped = layout, until_text, False
+        self.decimal = layout.decimal
+        self.places = [place for place, kind in enumerate(layout.kinds) if kind != "text"]
+        self.parts: dict[int, list[Signal]] = {place: [] for place in self.places}
+        self.body = Body({})
+        self.rows, self.line = 0, layout.first_line
+        self.dirty: dict[int, tuple[int, int, str]] = {}  # by place: how many, the first's line and text
+        self.last_line = b""
+
+    def feed(self, piece: bytes) -> None:
+        if not piece.endswith(b"\n"):
+            self._check_whole(piece)
+            piece += b"\n"
+        self.last_line = piece[piece.rfind(b"\n", 0, -1) + 1 :]
+        if not self._at_once(piece):
+            for part in _parts(piece):
+                if not self.stopped and not self._at_once(part):
+                    self._by_line(part)
+        check_size(self.rows, len(self.places))
+
+    def _check_whole(self, line: bytes) -> None:
+        """A last row with no line end and fewer cells than the one before it was cut off."""
+        last, previous = (
+            cells.split(t.decode(errors="replace"), self.layout.separator) for t in (line, self.last_line)
+        )
+        while previous and not previous[-1]:
+            previous.pop()
+        if last and re.match(r"[-+]?\.?\d|-$", last[0]) and len(last) < len(previous):
+            raise Refused(
+                f"the file is cut off in the middle of line {self.line + 1}. Copy or export it again or, to "
+                "use what is there, delete that line."
+            )
+
+    def _at_once(self, piece: bytes) -> bool:
+        """Take a piece in which every line is a row of plain numbers, and no other."""
+        for decimal in [self.decimal] if self.decimal else [".", ","]:
+            table = self._arrow_table(piece, decimal)
+            if table is not None:
+                break
+        else:
+            return False
+        columns = {}
+        for place in self.places:
+            if str(place) not in table.column_names:
+                columns[place] = np.full(table.num_rows, np.nan)
+            elif self.layout.kinds[place] != "clock":
+                columns[place] = to_numpy(table[str(place)])
+            elif (seconds := clock_times(table[str(place)])) is not None:
+                columns[place] = seconds
+            else:
+                return False
+        if all(column.null_count for column in table.columns):
+            blank = np.logical_and.reduce([np.isnan(values) for values in columns.values()])
+            if blank.any():
+                return False
+        self._append(columns, table.num_rows)
+        self.line += piece.count(b"\n")
+        return True
+
+    def _arrow_table(self, piece: bytes, decimal: str) -> pa.Table | None:
+        layout = self.layout
+        first = piece[: piece.find(b"\n")].decode(errors="replace")
+        found = cells.split(first, layout.separator)
+        if len(found) <= layout.key or any(found[len(layout.kinds) :]) or decimal == layout.separator:
+            return None
+        names = [str(place) for place in range(len(found))]
+        # Cells beyond the known columns must be empty, which only reading them shows.
+        types = {
+            str(place): pa.string() if kind == "clock" else pa.float64() if kind else pa.null()
+            for place, kind in enumerate([*layout.kinds, *[""] * len(found)][: len(found)])
+            if kind != "text"
+        }
+        try:
+            return csv.read_csv(
+                pa.BufferReader(piece),
+                csv.ReadOptions(column_names=names, use_threads=False, block_size=len(piece) + 1),
+                csv.ParseOptions(delimiter=layout.separator, ignore_empty_lines=len(layout.kinds) > 1),
+                csv.ConvertOptions(
+                    column_types=types, include_columns=list(types), null_values=_NULLS, decimal_point=decimal
+                ),
+            )
+        except pa.ArrowInvalid:
+            return None
+
+    def _by_line(self, piece: bytes) -> None:
+        layout, key, rows = self.layout, self.layout.key, []
+        width = len(layout.kinds)
+        for line in piece.decode(errors="replace").split("\n")[:-1]:
+            self.line += 1
+            found = cells.split(line.replace("\x00", ""), layout.separator)
+            if not any(found):
+                if len(found) > 1 or width == 1:
+                    self.body.empty_rows.append(self.rows + len(rows))
+                    rows.append([np.nan] * len(self.places))
+                continue
+            found += [""] * (width - len(found))
+            values = [self._value(found[place], place) for place in self.places]
+            numbers = sum(
+                value is not None and found[p] != "" for p, value in zip(self.places, values, strict=True)
+            )
+            marked = values[self.places.index(key)] is None and not re.match(r"[-+(]?\.?\d", found[key])
+            if marked or (numbers == 0 and (None in values or not any(found[p] for p in self.places))):
+                self._keep_text(TextLine(self.rows + len(rows), self.line, found))
+                if self.stopped:
+                    break
+                continue
+            if any(cells.number(cell) is not None for cell in found[width:]):
+                raise Refused(
+                    f"line {self.line} has more numbers than the table has columns ({width}). "
+                    "Mend or delete that line, or export the file again."
+                )
+            for place, value in zip(self.places, values, strict=True):
+                if value is None:
+                    count, number, text = self.dirty.get(place, (0, self.line, found[place]))
+                    self.dirty[place] = count + 1, number, text
+            rows.append([np.nan if value is None else value for value in values])
+        table = np.array(rows, np.float64).reshape(len(rows), len(self.places))
+        self._append(dict(zip(self.places, table.T, strict=True)), len(rows))
+
+    def _keep_text(self, line: TextLine) -> None:
+        self.body.text_lines.append(line)
+        self.stopped = self.until_text
+        if len(self.body.text_lines) > MOST_TEXT_LINES:
+            raise Refused(
+                f"from line {self.body.text_lines[0].number} on, it is mostly text and no table of numbers. "
+                "Export the samples alone."
+            )
+
+    def _value(self, cell: str, place: int) -> float | None:
+        if not cell:
+            return np.nan
+        is_clock = self.layout.kinds[place] == "clock"
+        value = cells.clock_time(cell) if is_clock else cells.number(cell, self.decimal)
+        return np.nan if value is None and cells.is_missing(cell) else value
+
+    def _append(self, columns: dict[int, Signal], rows: int) -> None:
+        for place, values in columns.items():
+            self.parts[place].append(values)
+        self.rows += rows
+
+    def finish(self) -> Body:
+        if self.rows == len(self.body.empty_rows):
+            raise Refused("it is empty: there are no rows of numbers below its header. Export it again.")
+        for place in self.places:
+            values = np.concatenate(self.parts.pop(place))
+            if place in self.dirty:
+                count, line, text = self.dirty[place]
+                numbers = np.count_nonzero(~np.isnan(values))
+                if self.layout.kinds[place] == "empty" and numbers < count:
+                    continue  # a column of remarks
+                where = f"'{text[:20]}' in line {line}, column {place + 1}, is no number"
+                if count > max(3, MOST_DIRTY * self.rows):
+                    raise Refused(f"{where}, nor are {count - 1} more cells there. Save plain numbers.")
+                more = f", nor are {count - 1} more cells there" if count > 1 else ""
+                self.body.warnings.append(f"{where}{more}. Such cells were read as gaps.")
+            self.body.columns[place] = unwrap(values) if self.layout.kinds[place] == "clock" else values
+        return self.body

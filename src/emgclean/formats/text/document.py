@@ -1,0 +1,91 @@
+"""A text of any encoding and line end, as UTF-8 lines that are read a piece at a time."""
+
+import codecs
+import io
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import BinaryIO, Self
+
+from emgclean.errors import Refused
+from emgclean.formats.limits import LONGEST_LINE_BYTES
+from emgclean.formats.text.encoding import detect
+
+PIECE_BYTES = 1 << 20
+HEAD_LINES = 1200
+"""Room for a preamble with a line to each of hundreds of channels, and for some rows below it."""
+MOST_HEAD_BYTES = 8 << 20
+
+
+class Document:
+    def __init__(self, opener: Callable[[], BinaryIO], size: int) -> None:
+        self._opener = opener
+        self.size = size
+        with opener() as file:
+            self.encoding, guessed = detect(file.read(1 << 16))
+        self.notes: list[str] = []
+        if guessed:
+            self.notes.append(
+                f"The text is not Unicode and was read as {self.encoding}. If a name looks wrong, save the "
+                "file as UTF-8; the samples are not affected."
+            )
+        lines: list[bytes] = []
+        for piece in self.pieces():
+            lines += piece.removesuffix(b"\n").split(b"\n", HEAD_LINES)
+            if len(lines) > HEAD_LINES or sum(map(len, lines)) > MOST_HEAD_BYTES:
+                break
+        self.head = [line.decode(errors="replace") for line in lines[:HEAD_LINES]]
+        """The first lines."""
+
+    @classmethod
+    def from_file(cls, path: Path) -> Self:
+        return cls(lambda: path.open("rb"), path.stat().st_size)
+
+    @classmethod
+    def from_bytes(cls, content: bytes) -> Self:
+        return cls(lambda: io.BytesIO(content), len(content))
+
+    def pieces(self, first_line: int = 0) -> Iterator[bytes]:
+        """Whole lines from `first_line` on. Each piece ends in a newline, unless the file does not."""
+        for piece in self._whole_lines():
+            if first_line:
+                *skipped, piece = piece.split(b"\n", first_line)
+                first_line -= len(skipped)
+            if piece and not first_line:
+                yield piece
+
+    def _whole_lines(self) -> Iterator[bytes]:
+        decoder = codecs.getincrementaldecoder(self.encoding)("replace")
+        rest = b""
+        with self._opener() as file:
+            while raw := file.read(PIECE_BYTES):
+                as_it_is = self.encoding == "utf-8" or (
+                    self.encoding[:5] not in ("utf-1", "utf-3")
+                    and raw.isascii()
+                    and not decoder.getstate()[0]
+                )
+                text = rest + (raw if as_it_is else decoder.decode(raw).encode(errors="replace"))
+                # A carriage return at the very end may be half of a Windows line end.
+                body = text.rstrip(b"\r")
+                held = text[len(body) :][:2]
+                if b"\r" in body:
+                    body = _with_newlines(body)
+                end = body.rfind(b"\n") + 1
+                if max(body.find(b"\n"), len(body) - end) > LONGEST_LINE_BYTES:
+                    raise Refused(
+                        f"a line is longer than the limit of {LONGEST_LINE_BYTES:,} bytes. A table needs "
+                        "one row to each sample and one column to each channel."
+                    )
+                rest = body[end:] + held
+                if end:
+                    yield body[:end]
+        if rest := rest.rstrip(b"\x1a"):  # the end-of-file mark of DOS
+            yield _with_newlines(rest)
+
+
+def _with_newlines(text: bytes) -> bytes:
+    if b"\n" not in text:
+        return text.replace(b"\r", b"\n")
+    stripped = text.translate(None, b"\r")
+    if len(text) - len(stripped) == text.count(b"\r\n"):
+        return stripped
+    return text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")

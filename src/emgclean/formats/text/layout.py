@@ -1,0 +1,205 @@
+"""How a table is laid out: its separator, its decimal mark, its first row and what each column holds."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Literal
+
+from emgclean.errors import Refused
+from emgclean.formats.limits import check_size
+from emgclean.formats.text import cells
+from emgclean.formats.text.cells import SPACES
+from emgclean.formats.text.document import Document
+
+SAMPLE_ROWS = 24
+NO_SEPARATOR = "\x1f"
+"""The separator of a table with one column."""
+
+Kind = Literal["number", "clock", "text", "empty"]
+
+
+@dataclass
+class Layout:
+    separator: str
+    first_line: int
+    """Of the data, from 0."""
+    kinds: list[Kind]
+    """By column. An empty one may get numbers further down."""
+    decimal: str | None
+    """None while no number has shown which mark the file uses."""
+    above: list[list[str]] = field(default_factory=list)
+    """The cells of the lines above the data."""
+    counts_rows: bool = False
+    """Whether the first column begins 1, 2, 3."""
+
+    @property
+    def key(self) -> int:
+        """The first column with values. Text in it marks a line that is no row of data."""
+        return next((i for i, kind in enumerate(self.kinds) if kind in ("number", "clock")), 0)
+
+
+@lru_cache(maxsize=4096)
+def kind_of(cell: str) -> Kind:
+    if not cell:
+        return "empty"
+    if cells.number(cell) is not None or cells.is_missing(cell):
+        return "number"
+    return "text" if cells.clock_time(cell) is None else "clock"
+
+
+def find_layout(document: Document, first_line: int | None = None, separator: str | None = None) -> Layout:
+    """Work the layout out from the first lines. A vendor's reader may know where the data begins."""
+    lines = document.head
+    filled = [i for i in range(first_line or 0, len(lines)) if lines[i].strip(' \t,;|"')]
+    if first_line is None:
+        # The lines that have digits and few letters, spread over the head, stand for the data.
+        wordy = re.compile(r"[^\W\d_]{2}")
+        probe = [i for i in filled[:: max(1, len(filled) // 60)] if re.search(r"\d", lines[i])]
+        probe = [i for i in probe if not wordy.search(lines[i])] or probe
+        probe = probe[len(probe) // 4 :]
+        probe = probe[:: max(1, len(probe) // SAMPLE_ROWS)]
+    else:
+        probe = filled[:SAMPLE_ROWS]
+    if not probe:
+        raise _no_numbers(bool(filled) or first_line is not None)
+    separator = separator or _separator([lines[i] for i in probe])
+    check_size(1, len(cells.split(lines[probe[-1]], separator)) // 2)
+    rows = [cells.split(lines[i], separator) for i in probe]
+    if first_line is not None:
+        rows = _leading_data(rows)
+    kinds = _kinds(rows)
+    if not {"number", "clock"} & set(kinds):
+        raise _no_numbers(True)
+    if first_line is None:
+        first_line = _first_data_line(lines, filled, separator, kinds)
+    if separator == "," and _commas_are_decimal(rows, lines[:first_line]):
+        return find_layout(document, first_line, NO_SEPARATOR)
+    rows += [cells.split(line, separator) for line in lines[first_line : first_line + 1]]
+    above = [cells.split(line, separator) for line in lines[:first_line]]
+    width = max(len(row) for row in rows)
+    kinds += ["empty"] * (width - len(kinds))
+    check_size(
+        document.size * len(probe) // sum(len(lines[i]) + 2 for i in probe) // 4, kinds.count("number")
+    )
+    firsts = [cells.split(line, separator)[:1] for line in lines[first_line : first_line + 3]]
+    counts_rows = firsts == [["1"], ["2"], ["3"]]
+    return Layout(separator, first_line, kinds, _decimal(rows, kinds, separator), above, counts_rows)
+
+
+def _no_numbers(has_text: bool) -> Refused:
+    if not has_text:
+        return Refused("the file is empty. Copy or export the recording again.")
+    return Refused(
+        "it holds no rows of numbers, so it is empty or of an unknown format. A table needs one row to each "
+        "sample and one column to each channel, with nothing but a number in each cell."
+    )
+
+
+def _leading_data(rows: list[list[str]]) -> list[list[str]]:
+    """The rows before the next heading."""
+    end = next((i for i, row in enumerate(rows) if i and row and kind_of(row[0]) == "text"), len(rows))
+    return rows[:end]
+
+
+def _separator(lines: list[str]) -> str:
+    def share_of_values(separator: str) -> float:
+        rows = [cells.split(line, separator)[:64] for line in lines[-8:]]
+        if 2 * sum(len(row) > 1 for row in rows) <= len(rows):
+            return 0.0
+        found = [kind_of(cell) for row in rows for cell in row if cell]
+        return 1 - found.count("text") / len(found) if found else 0.0
+
+    shares = {s: share_of_values(s) for s in ("\t", ";", "|", ",") if any(s in line for line in lines)}
+    if shares.get("\t", 0) == 1 or shares.get(";", 0) == 1 or shares.get(",", 0) == 1 == len(shares):
+        return max(shares, key=lambda s: shares[s])
+    if all(kind_of(line.strip()) == "clock" for line in lines):
+        return NO_SEPARATOR
+    shares[SPACES] = share_of_values(SPACES)
+    for separator in (";", "|", "\t"):
+        if shares.get(separator, 0) > 0 and (separator != "\t" or shares[separator] >= shares[SPACES]):
+            return separator
+    best = max(shares, key=lambda s: shares[s])
+    return best if shares[best] > 0 else ","
+
+
+def _kinds(rows: list[list[str]]) -> list[Kind]:
+    widths = Counter(len(row) for row in rows)
+    width = max(w for w, count in widths.items() if 4 * count >= max(widths.values()))
+    kinds: list[Kind] = []
+    for column in range(width):
+        found = Counter(kind_of(row[column]) for row in rows if column < len(row) and row[column])
+        values: Kind = "clock" if found["clock"] > found["number"] else "number"
+        kinds.append("empty" if not found else values if found[values] >= found["text"] else "text")
+    return kinds
+
+
+def _first_data_line(lines: list[str], filled: list[int], separator: str, kinds: list[Kind]) -> int:
+    valued = [i for i, kind in enumerate(kinds) if kind in ("number", "clock")]
+
+    def is_data(line: str) -> bool:
+        row = cells.split(line, separator)
+        own = [row[i] for i in valued if i < len(row)]
+        if 2 * len(own) <= len(valued) or kind_of(own[0]) == "text":
+            return False
+        if not any(re.search(r"\d", cell) for cell in own):
+            return all(cell.lower() in ("nan", "na") for cell in own)
+        texts = sum(kind_of(cell) == "text" for cell in own)
+        return texts == 0 or texts <= sum(bool(re.fullmatch(r"-?\d*[.,]\d+", cell)) for cell in own)
+
+    for order, index in enumerate(filled):
+        if is_data(lines[index]):
+            following = [is_data(lines[i]) for i in filled[order + 1 : order + 6]]
+            # Below a lone number in a preamble comes a heading; below a first row, more rows.
+            if all(following[:1]) and 2 * sum(following) >= len(following):
+                if _numbers_the_columns(lines, filled[order : order + 4], separator):
+                    return index + 1
+                return index
+    raise _no_numbers(True)
+
+
+def _numbers_the_columns(lines: list[str], indexes: list[int], separator: str) -> bool:
+    """Whether the first row is 0, 1, 2 or 1, 2, 3 above fractions, as pandas heads unnamed columns."""
+    first, *others = ([cell for cell in cells.split(lines[i], separator) if cell] for i in indexes)
+    counts = any(first == [str(k + start) for k in range(len(first))] for start in (0, 1))
+    fractions = bool(others) and all(any(re.search("[.,]", cell) for cell in row) for row in others)
+    return counts and fractions and len(first) > 1
+
+
+def _commas_are_decimal(rows: list[list[str]], above: list[str]) -> bool:
+    """Whether "-0,052" is one number, and not two."""
+    if not all(re.fullmatch(r"-?\d+([eE][-+]?\d+)?", cell) for row in rows for cell in row if cell):
+        return False
+    if any(cell.startswith("-") for row in rows for cell in row[1:2]) or max(map(len, rows)) < 2:
+        return False
+    width = max(map(len, rows))
+    heading = next((cells.split(line, ",") for line in reversed(above) if line.strip()), None)
+    telling = any(re.fullmatch(r"-0|0\d+", cell) for row in rows for cell in row)
+    if width == 2 and (len(heading) == 1 if heading else telling):
+        return True
+    if (telling and not heading) or (heading and len(heading) > 1 and 2 * len(heading) - 1 <= width):
+        raise Refused(
+            "commas seem to be both its separator and its decimal mark, so the numbers cannot be told apart. "
+            "Export it with semicolons or tabs between the columns, or with decimal points."
+        )
+    return False
+
+
+def _decimal(rows: list[list[str]], kinds: list[Kind], separator: str) -> str | None:
+    columns = [[row[i] for row in rows if i < len(row)] for i, kind in enumerate(kinds) if kind == "number"]
+    sure, unsure = set(), {}
+    for column in columns:
+        for cell in column:
+            marks = re.findall(r"[.,]", cell) if cells.number(cell) is not None else []
+            if len(set(marks)) == 2 or (len(marks) == 1 and not cells.is_grouped(cell)):
+                sure.add(marks[-1])
+            elif marks:
+                unsure[marks[0]] = cell, any(re.fullmatch(r"-?[1-9]\d{1,2}", other) for other in column)
+    if len(sure) == 1:
+        return sure.pop()
+    if not sure and "," in unsure and unsure[","][1]:
+        raise Refused(
+            f"the comma in '{unsure[','][0]}' may part thousands or decimals. Save the numbers without "
+            "thousands separators."
+        )
+    return "." if separator == "," and "," not in {*sure, *unsure} else None

@@ -1,0 +1,43 @@
+"""From a `Recording` to a file, in the format that the file's suffix names."""
+
+from collections.abc import Iterable, Mapping
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from emgclean.errors import Refused
+from emgclean.formats.atomic import protect_inputs, replacing
+from emgclean.formats.recording import Recording
+
+_WRITERS = {".parquet": "parquet", ".csv": "table", ".edf": "edf", ".mat": "matlab"}
+SUFFIXES = tuple(_WRITERS)
+
+
+def check_output(path: Path, inputs: Iterable[Path] = ()) -> None:
+    """Refuse an output that cannot be written, before the work is done."""
+    if path.suffix.lower() not in _WRITERS:
+        raise Refused(f"{path}: the output's name must end in {', '.join(SUFFIXES)}, which sets its format.")
+    if path.is_dir():
+        raise Refused(f"{path}: it is a folder. Give the name of a file.")
+    protect_inputs(path, inputs)
+
+
+def write(
+    recording: Recording,
+    path: Path,
+    *,
+    inputs: Iterable[Path] = (),
+    provenance: Mapping[str, Any] | None = None,
+) -> list[str]:
+    """Write all channels, whole or not at all, and return notes on what the format could not hold.
+
+    `provenance` is anything that JSON can hold; Parquet and MAT files keep it.
+    """
+    path = Path(path)
+    check_output(path, inputs)
+    writer = import_module(f"emgclean.formats.writers.{_WRITERS[path.suffix.lower()]}")
+    try:
+        with replacing(path) as partial:
+            return writer.save(recording, partial, dict(provenance or {}))
+    except Refused as refusal:
+        raise Refused(f"{path}: {refusal}") from None
