@@ -17,11 +17,11 @@ HALF_PULSE_S = 0.08
 ROUNDS = 3
 LEAST_FLOOR = 0.02
 """Of the mean level, added to the floor, which is zero in a gap."""
-LOADING = 0.1
+LOADING = 0.3
 """Added to the noise's spectrum before whitening, so that nothing is made of the empty bands."""
 RHYTHM_SPREAD = 0.05
 """In periods: how far a beat usually lies from its periodic event."""
-RHYTHM_FREEDOM = 5
+RHYTHM_FREEDOM = 8
 """That distance follows Student's t, with tails heavy enough for a premature beat."""
 CLEAR = 3.0
 """A pulse this many times its floor is no noise, whatever its shape. It moves by `NUDGE_S` at most."""

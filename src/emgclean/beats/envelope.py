@@ -23,7 +23,7 @@ FLOOR_SHARE = 0.25
 
 @dataclass(frozen=True)
 class Envelope:
-    """A source's level in frames of `step` samples."""
+    """A source's level, in no unit, in frames of `step` samples."""
 
     rms: Signal
     floor: Signal
@@ -44,7 +44,7 @@ class Envelope:
 
 
 def qrs_band(signal: Signal, step: int, rate: float) -> Signal:
-    """`signal` in frames of `step` samples, with the top of the wavelet band, which is mostly EMG, turned down."""
+    """`signal` in frames of `step` samples, with the top of the band, which is mostly EMG, turned down."""
     means = np.add.reduceat(signal, np.arange(0, len(signal), step), dtype=np.float64) / step
     return scipy.ndimage.gaussian_filter1d(means, EMPHASIS_S * rate, axis=0)
 
@@ -55,16 +55,20 @@ def floor_of(level: Signal, rate: float) -> Signal:
 
 
 def envelope_of(source: Signal, fs: float) -> Envelope:
+    """The envelope of one signal, or of [samples, channels] pooled with equal weights."""
     step = max(1, round(fs / RATE_HZ))
     rate = fs / step
-    power = qrs_band(source, step, rate) ** 2
+    power = np.zeros(-(-len(source) // step))
+    for column in source.reshape(len(source), -1).T:
+        band = qrs_band(column, step, rate)
+        power += (band / (np.abs(band).mean() or 1.0)) ** 2
     rms = np.sqrt(scipy.ndimage.gaussian_filter1d(power, SMOOTHING_S * rate, mode="constant"))
     # Mirrored, or else the fading ends of the envelope would pull the floor down.
     floor = np.sqrt(floor_of(scipy.ndimage.gaussian_filter1d(power, SMOOTHING_S * rate), rate))
     excess = np.maximum(rms - floor, 0)
     tiny = max(1e-6 * rms.mean(), np.finfo(float).tiny)
-    contrast = excess / (floor + FLOOR_SHARE * _typical_peak(excess, rate) + tiny)
-    typical = _typical_peak(contrast, rate)
+    contrast = excess / (floor + FLOOR_SHARE * typical_peak(excess, rate) + tiny)
+    typical = typical_peak(contrast, rate)
     clarity = min(1.0, FLOOR_SHARE * float(typical.mean()))
     return Envelope(rms, floor, contrast / np.maximum(typical, 0.1), clarity, step, rate)
 
@@ -80,7 +84,7 @@ def between_frames(values: Signal, peaks: Samples) -> Signal:
     return peaks + 0.5 * (left - right) / (left - 2 * middle + right)
 
 
-def _typical_peak(values: Signal, rate: float) -> Signal:
+def typical_peak(values: Signal, rate: float) -> Signal:
     """A running median of the highest value in each span: the paper's maximum, made proof against pops."""
     count = max(1, int(len(values) / (TYPICAL_SPAN_S * rate)))
     edges = np.arange(count + 1) * len(values) // count

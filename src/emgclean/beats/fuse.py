@@ -24,9 +24,9 @@ END_CYCLES = 0.12
 """A periodic event this near an end of the recording may belong to a beat beyond it."""
 CUT_S = 0.008
 """A pulse this near an end looks the same as the mirror image of one beyond it."""
-STUMP_S = 0.06
+STUMP_S = 0.045
 """A pulse this near an end may be the stump of a beat beyond it, and must look like the others to count."""
-STUMP_LIKENESS = 0.85
+STUMP_LIKENESS = 0.8
 SURE = 6.0
 """A log-likelihood ratio: odds of 400 to 1."""
 
@@ -35,7 +35,7 @@ class FuseSettings(Parameters):
     least_height: float = Field(0.25, gt=0, lt=1)
     """How high a peak must stand to be a main event, as a share of a typical pulse."""
     by_shape: bool = True
-    """Place each event again by the shape of the mean pulse. Off, the events are those of the paper's Table 1."""
+    """Place each event again by the shape of the mean pulse. Off, they are those of the paper's Table 1."""
 
 
 def main_events(envelope: Envelope, settings: FuseSettings) -> Samples:

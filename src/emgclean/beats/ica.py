@@ -27,7 +27,7 @@ CHUNK = 1 << 16
 class IcaSettings(Parameters):
     components: int = Field(8, ge=1)
     """The most sources to extract; with more channels, the strongest principal components are used."""
-    iterations: int = Field(30, ge=1)
+    iterations: int = Field(12, ge=1)
     """The most FastICA steps. A heart converges in a few, and sources of plain noise never do."""
     seed: int = Field(0, ge=0)
     """Seed of the starting rotation."""

@@ -36,7 +36,7 @@ def shannon_entropy(contrast: Signal) -> Signal:
 def narrow_band(
     source: Signal, fs: float, selection: Selection, settings: PeriodicitySettings
 ) -> tuple[Signal, Signal, Signal]:
-    """The band-passed source on a grid of its own: the grid in samples, the amplitude, the phase in cycles."""
+    """The band-passed source on its own grid: the grid in samples, the amplitude, the phase in cycles."""
     envelope = envelope_of(source, fs)
     places = envelope.samples(np.arange(len(envelope.rms), dtype=float))
     cycles = np.cumsum(selection.rate_at(places / fs)) / envelope.fs

@@ -45,8 +45,8 @@ class Method:
 
 
 NOUGAROU = (
-    "Nougarou F, Massicotte D, Descarreaux M (2018). Efficient procedure to remove ECG from sEMG with limited "
-    "deteriorations: extraction, quasi-periodic detection and cancellation. "
+    "Nougarou F, Massicotte D, Descarreaux M (2018). Efficient procedure to remove ECG from sEMG with "
+    "limited deteriorations: extraction, quasi-periodic detection and cancellation. "
     "Biomedical Signal Processing and Control 39."
 )
 WILLIGENBURG = (
@@ -75,6 +75,37 @@ _ALL = [
         NOUGAROU,
         "Finds the beats by wavelets, ICA and their rhythm, and removes what lies under 50 Hz around each.",
         uses=("windows",),
+    ),
+    Method(
+        "local-lowpass-adaptive",
+        "local_lowpass_adaptive",
+        "Nougarou, M6",
+        NOUGAROU,
+        "As local-lowpass, with the cut-off lowered to 45 or 40 Hz in channels where the ECG is weak.",
+        uses=("windows",),
+    ),
+    Method(
+        "local-lowpass-threshold",
+        "local_lowpass_threshold",
+        "Nougarou, M4",
+        NOUGAROU,
+        "As local-lowpass, but takes every pulse over a threshold for a beat, whatever the rhythm.",
+        uses=("sources", "selection", "given"),
+    ),
+    Method(
+        "local-lowpass-dwt",
+        "local_lowpass_dwt",
+        "Nougarou, M5",
+        NOUGAROU,
+        "As local-lowpass-threshold, but on the wavelet band of the channels, with no ICA.",
+        uses=("dwt", "given"),
+    ),
+    Method(
+        "ssa",
+        "ssa",
+        "Nougarou, M2",
+        NOUGAROU,
+        "Splits each channel by singular spectrum analysis, and removes the parts that pulse like a heart.",
     ),
     Method("none", "none", "Nougarou, M0", NOUGAROU, "Removes nothing: the baseline for comparisons."),
     Method(

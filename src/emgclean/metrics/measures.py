@@ -19,7 +19,7 @@ MEASURES = {
     "median_frequency_hz": "Median power frequency of the cleaned signal",
     "heart_rate_bpm": "Mean heart rate, from the method's beats",
     "power_removed_pct": "How much less power the cleaned signal has than the filtered one",
-    "emg_ecg_product": "Mean product of the cleaned and the removed signal (Nougarou eq. 13), in the unit squared",
+    "emg_ecg_product": "Mean product of the cleaned and removed signals (Nougarou eq. 13), in unit squared",
     "emg_ecg_r": "Pearson's r between the cleaned and the removed signal",
 }
 TRUTH_MEASURES = {

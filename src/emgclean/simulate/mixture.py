@@ -32,7 +32,7 @@ class Mixture:
 
 
 def deform(ecg: Signal, channels: int, seed: Seed = 0) -> Signal:
-    """Eq. 3: `ecg`, one signal or one to a channel, as each electrode sees it. Slopes and signs are random."""
+    """Eq. 3: `ecg`, one signal or one to a channel, as each electrode sees it. Slope and sign are random."""
     rng = np.random.default_rng(seed)
     columns = ecg.reshape(len(ecg), -1)
     columns = columns - np.median(columns, axis=0)
@@ -44,7 +44,7 @@ def deform(ecg: Signal, channels: int, seed: Seed = 0) -> Signal:
 
 
 def gains_for_sir(emg: Signal, ecg: Signal, sir_db: float) -> Signal:
-    """Eq. 2: what to multiply each channel of `ecg` by, for the mixture's power over the ECG's to be `sir_db`."""
+    """Eq. 2: the gain for each channel of `ecg` that makes the mixture's power over the ECG's `sir_db`."""
     if sir_db <= 0:
         raise Refused(
             "The SIR is total power over ECG power, so it is above 0 dB. For less EMG, use ratio_db."

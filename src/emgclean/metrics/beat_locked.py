@@ -1,0 +1,72 @@
+"""What one channel holds at the beats, set against what it holds beside them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from emgclean.arrays import Samples, Signal
+
+HALF_QRS_S = 0.04
+ASIDE_S = 0.14
+"""Past the QRS complex and short of the T wave, and near enough for the EMG to be at the same level."""
+HALF_BEAT_S = 0.1
+"""Holds nearly all of a band-passed beat's energy."""
+FEWEST_BEATS = 3
+MOST_BEATS = 1000
+"""More would not change a median. They are taken evenly from the whole recording."""
+LEAST_SCATTER = 0.2
+"""Of the logarithm of one beat's ratio: steady EMG alone scatters this much over 80 ms."""
+
+
+@dataclass(frozen=True)
+class BeatLocked:
+    residue: float = np.nan
+    """RMS of the cleaned signal at the beats over its RMS beside them. 1 is ideal."""
+    kept: float = np.nan
+    """The same without the part that repeats from beat to beat. Under 1, EMG went with the ECG."""
+    left: float = np.nan
+    """RMS of the part that repeats, over the RMS beside the beats. 0 is ideal."""
+    doubt: float = np.nan
+    """Standard error of the logarithm of `residue` and of `kept`."""
+    ecg_to_emg_db: float = np.nan
+    """Power of the beats in the filtered signal over that of the cleaned signal."""
+
+
+def beat_locked(filtered: Signal, cleaned: Signal, fs: float, beats: Samples) -> BeatLocked:
+    half, aside = round(HALF_QRS_S * fs), round(ASIDE_S * fs)
+    count = len(beats)
+    beats = beats[(beats >= aside + half) & (beats < len(cleaned) - aside - half)][:: 1 + count // MOST_BEATS]
+    rows = beats[:, None] + np.arange(-half, half + 1)
+    at, before, after = (cleaned[rows + shift].astype(np.float64) for shift in (0, -aside, aside))
+    beside = np.sqrt(np.mean(before**2, axis=1) * np.mean(after**2, axis=1))
+    usable = np.isfinite(at).all(axis=1) & (beside > 0)
+    if (number := int(usable.sum())) < FEWEST_BEATS:
+        return BeatLocked()
+    at, beside, beats = at[usable], beside[usable], beats[usable]
+    weights = 1 / np.maximum(beside, np.median(beside))
+    repeating, mean = _repeating(at, weights)
+    ratios = np.log(np.mean(at**2, axis=1) / beside + 1e-12) / 2
+    # The mean holds a share of each beat's own EMG, which must not count as lost.
+    share = weights / weights.sum()
+    others = 1 - 2 * share + (share**2 * beside).sum() / beside
+    kept = np.median(np.mean((at - mean) ** 2, axis=1) / others / beside)
+    scatter = max(LEAST_SCATTER, 1.48 * float(np.median(np.abs(ratios - np.median(ratios)))))
+
+    reach = np.arange(-round(HALF_BEAT_S * fs), round(HALF_BEAT_S * fs) + 1)
+    beat_power = _repeating(np.nan_to_num(filtered[beats[:, None] + reach].astype(np.float64)), weights)[0]
+    emg = cleaned[np.isfinite(cleaned)].astype(np.float64)
+    return BeatLocked(
+        residue=float(np.exp(np.median(ratios))),
+        kept=float(np.sqrt(kept)),
+        left=float(np.sqrt(repeating / np.median(beside))),
+        doubt=1.25 * scatter / np.sqrt(number),  # A median's error is a quarter more than a mean's.
+        ecg_to_emg_db=float(10 * np.log10(max(beat_power * len(reach) * count / (emg @ emg), 1e-4))),
+    )
+
+
+def _repeating(pieces: Signal, weights: Signal) -> tuple[float, Signal]:
+    """The power that `pieces` [beats, samples] share, free of each one's own noise, and their mean."""
+    share = weights / weights.sum()
+    mean = share @ pieces
+    own = share**2 @ np.mean(pieces**2, axis=1)
+    return max(0.0, float((np.mean(mean**2) - own) / (1 - share @ share))), mean
