@@ -1,0 +1,89 @@
+"""The measures against a known truth that Willigenburg, Golabbakhsh, Abbaspour and Taelman report.
+
+Each gives a value to each channel, and skips gaps. Abbaspour does not define the relative error; we take
+Nougarou's, in `accuracy`.
+"""
+
+import numpy as np
+
+from emgclean.arrays import Signal, Table
+from emgclean.metrics.accuracy import (
+    HIGHEST_SNR_DB,
+    coherence,
+    paired_columns,
+    quotient,
+    relative_error,
+    without_gaps,
+)
+from emgclean.metrics.envelope import envelope_error_pct, linear_envelope
+from emgclean.metrics.spectra import power_spectrum
+
+PUBLISHED_MEASURES = {
+    "envelope_error_pct": "RMS error of the 2.5 Hz envelope over the true one's mean (Willigenburg's RMSRE)",
+    "envelope_r": "Pearson's r between the envelope and the true one (Willigenburg)",
+    "mpf_error_pct": "Absolute error of the mean power frequency over the true one (Willigenburg's MPFRE)",
+    "rrmse_pct": "RMS of the error over that of the cleaned signal (Taelman eq. 2)",
+    "truth_r": "Pearson's r between the cleaned signal and the true EMG (Abbaspour)",
+}
+MPF_WINDOW_S = 5.0
+EMG_BAND_HZ = (10.0, 450.0)
+
+
+def published_measures(truth: Signal, cleaned: Signal, fs: float) -> Table:
+    """A row to each channel, with `PUBLISHED_MEASURES` as its columns."""
+    rows = []
+    for pair in paired_columns(truth, cleaned):
+        gap = ~(np.isfinite(pair[0]) & np.isfinite(pair[1]))
+        true, found = (np.where(gap, np.nan, column) for column in pair)
+        envelopes = linear_envelope(true, fs), linear_envelope(found, fs)
+        rows.append(
+            [
+                envelope_error_pct(*envelopes),
+                correlation(*envelopes),
+                mpf_error_pct(mean_power_frequency(true, fs), mean_power_frequency(found, fs)),
+                rrmse_pct(true, found),
+                correlation(true, found),
+            ]
+        )
+    return dict(zip(PUBLISHED_MEASURES, np.hstack(rows), strict=True))
+
+
+def mean_power_frequency(x: Signal, fs: float) -> Signal:
+    """Willigenburg 2.3.2, with Hann's taper for Hamming's, and shorter windows if gaps leave no room."""
+    means = []
+    for column in x.reshape(len(x), -1).T:
+        hertz, power = power_spectrum(column, fs, MPF_WINDOW_S)
+        if np.isnan(power).any():
+            hertz, power = power_spectrum(column, fs)
+        means.append(quotient(hertz @ power, power.sum()))
+    return np.array(means)
+
+
+def mpf_error_pct(true_hz: Signal, found_hz: Signal) -> Signal:
+    return 100 * np.abs(found_hz / true_hz - 1)
+
+
+def variance_snr_db(truth: Signal, estimate: Signal) -> Signal:
+    """Golabbakhsh eq. 9, which counts no constant offset as error."""
+    pairs = (without_gaps(*pair) for pair in paired_columns(truth, estimate))
+    errors = [quotient(np.var(true - found), np.var(true)) if len(true) else np.nan for true, found in pairs]
+    return -10 * np.log10(np.maximum(errors, 10 ** (-HIGHEST_SNR_DB / 10)))
+
+
+def broadband_coherence(truth: Signal, estimate: Signal, fs: float) -> Signal:
+    """Golabbakhsh eq. 10. The paper does not say how it makes one number; this is the EMG band's mean."""
+    return coherence(truth, estimate, fs, EMG_BAND_HZ)
+
+
+def rrmse_pct(truth: Signal, estimate: Signal) -> Signal:
+    """Taelman eq. 2, which divides by the estimate's RMS and not the truth's."""
+    return 100 * np.sqrt(relative_error(estimate, truth))
+
+
+def correlation(a: Signal, b: Signal) -> Signal:
+    """Pearson's r."""
+    values = []
+    for pair in paired_columns(a, b):
+        first, second = (column - column.sum() / max(len(column), 1) for column in without_gaps(*pair))
+        values.append(quotient(first @ second, np.sqrt(first @ first) * np.sqrt(second @ second)))
+    return np.array(values)
