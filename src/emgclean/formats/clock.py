@@ -89,7 +89,7 @@ def from_times(times: Signal, unit_s: float | None = 1.0, stated_fs: float | Non
         if unit_s is None:
             clock.fs = stated_fs
             return clock
-    measured = _simplest(1 / (fit.step * unit_s), fit.error)
+    measured = simplest(1 / (fit.step * unit_s), fit.error)
     clock.start_s = fit.start * unit_s
     if stated_fs and abs(stated_fs / measured - 1) <= max(RATES_AGREE, fit.error):
         clock.fs = stated_fs
@@ -154,7 +154,7 @@ def _time_unit(fit: _Fit, stated_fs: float | None, clock: Clock) -> float | None
     return None
 
 
-def _simplest(fs: float, error: float) -> float:
+def simplest(fs: float, error: float) -> float:
     """The roundest rate that the measurement allows: 2048, and not 2047.99998."""
     for digits in range(9):
         rounded = round(fs, digits)

@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from emgclean.arrays import Mask, Samples, Signal
+from emgclean.filters.runs import runs
 from emgclean.formats.labels import COUNTS, listed
-from emgclean.formats.runs import runs, when
+from emgclean.formats.spans import when
 
 SHORTEST_DROPOUT_S = 0.01
 """A lost radio packet is about this long."""
@@ -23,11 +24,15 @@ FEWEST_CLIPPED = 5
 OFFSET_SDS = 3.0
 ENVELOPE_HZ = 20.0
 """An RMS frequency that raw EMG always exceeds."""
-POP_OVER_NEIGHBOURS = 15.0
-"""A pop's jump against the usual step around it. Motor units and QRS complexes raise their surroundings."""
+SMOOTH_GROWTH = 1.65
+"""Raw EMG changes no more in 20 ms than in 5; a moving average twice as much, a low-pass four times."""
 POP_OVER_CHANNEL = 2.5
 """A pop's jump against the channel's largest ordinary steps."""
-POP_SURROUNDINGS_S = 0.02
+POP_OVER_LEAD_IN = 6.0
+"""A pop's jump against the largest step just before it. Motor units and QRS complexes build up."""
+POP_SWING = 8.0
+"""A pop that the amplifier's filter has rounded: its swing against the channel's largest ordinary ones."""
+POP_WINDOW_S = 0.05
 FEWEST_JUDGED = 500
 """Samples. Fewer say too little about a signal's distribution."""
 
@@ -75,7 +80,7 @@ def _findings(x: Signal, fs: float, unit: str, partings: Sequence[tuple[int, int
     steps = np.abs(np.diff(x))
     steps[np.isnan(steps)] = 0
     rms_hz = math.sqrt(float(np.square(steps, dtype=np.float64).sum()) / len(values)) * fs / (2 * np.pi * sd)
-    slow = rms_hz < min(ENVELOPE_HZ, fs / 20)
+    slow = rms_hz < min(ENVELOPE_HZ, fs / 20) and _is_smooth(values, fs)
     # A smoothed envelope may undershoot zero a little. A signal on an offset never comes near it.
     one_sided = low > -0.1 * sd if not slow else low > -0.5 * sd
     if one_sided and slow and mean < 20 * sd:
@@ -96,7 +101,7 @@ def _findings(x: Signal, fs: float, unit: str, partings: Sequence[tuple[int, int
         yield _COUNTS.format(throughout)
     if len(clipped := _clipping(x, fs, [high] if one_sided else [low, high], high - low)):
         yield f"clipping at the end of the amplifier's range {when(clipped, fs)}. Peaks there are cut."
-    if len(pops := _pops(steps, fs)):
+    if len(pops := _episodes(_jumps(steps, fs) | _swings(x, fs)[1:], round(0.1 * fs))):
         yield f"electrode pop (a sudden jump or spike) {when(pops, fs)}. It stays in the signal."
 
 
@@ -162,19 +167,43 @@ def _clipping(x: Signal, fs: float, limits: list[float], span: float) -> Samples
     return _episodes(clipped, round(0.25 * fs))
 
 
-def _pops(steps: Signal, fs: float) -> Samples:
-    """Jumps from one sample to the next that dwarf their surroundings and all else in the channel."""
+def _is_smooth(values: Signal, fs: float) -> bool:
+    """Whether a slow signal is smooth in the small too, unlike raw EMG on a drift or under a strong ECG."""
+    lag = max(1, round(0.005 * fs))
+    coarse = values[::lag]
+    if len(coarse) < 20:
+        return False
+    near, far = (np.median(np.abs(coarse[k:] - coarse[:-k])) for k in (1, 4))
+    return bool(far > SMOOTH_GROWTH * near)
+
+
+def _jumps(steps: Signal, fs: float) -> Mask:
+    """Steps from one sample to the next that come out of nothing and dwarf all else in the channel."""
     popped = np.zeros(len(steps), bool)
     sample = steps[:: max(1, len(steps) // 100_000)]
     rank = int(0.995 * len(sample))
     large = float(np.partition(sample, rank)[rank])
-    half = max(10, round(POP_SURROUNDINGS_S * fs))
     candidates = np.flatnonzero(steps > POP_OVER_CHANNEL * large) if large > 0 else np.zeros(0, np.int64)
-    if len(candidates):
-        around = steps[np.clip(candidates[:, None] + np.arange(-half, half + 1), 0, len(steps) - 1)]
-        usual = np.maximum(np.median(around, axis=1), np.median(sample))
-        popped[candidates[steps[candidates] > POP_OVER_NEIGHBOURS * usual]] = True
-    return _episodes(popped, round(0.1 * fs))
+    lead_in = max(5, round(0.005 * fs))
+    candidates = candidates[candidates >= lead_in]
+    before = steps[candidates[:, None] - np.arange(1, lead_in + 1)].max(axis=1)
+    popped[candidates[steps[candidates] > POP_OVER_LEAD_IN * before]] = True
+    return popped
+
+
+def _swings(x: Signal, fs: float) -> Mask:
+    """Brief excursions far beyond any contraction or heartbeat of the channel."""
+    popped = np.zeros(len(x), bool)
+    width = max(2, round(POP_WINDOW_S * fs))
+    windows = x[: len(x) // width * width].reshape(-1, width)
+    swings = np.nan_to_num(np.ptp(windows, axis=1))
+    if len(live := np.sort(swings[swings > 0])) >= 40:
+        wild = swings > POP_SWING * live[int(0.95 * len(live))]
+        # A burst of EMG crosses its own mean many times; a pop is one excursion.
+        for index in np.flatnonzero(wild):
+            if np.abs(np.diff(windows[index])).sum() < 2.5 * swings[index]:
+                popped[index * width + np.argmax(np.abs(np.diff(windows[index])))] = True
+    return popped
 
 
 def _episodes(mask: Mask, apart: int) -> Samples:

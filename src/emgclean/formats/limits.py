@@ -12,6 +12,8 @@ MOST_SAMPLES = 4_000_000_000
 MOST_CHANNELS = 4096
 LONGEST_LINE_BYTES = 1 << 20
 """256 bytes a cell at the most channels."""
+DEFLATE_RATIO = 1040
+"""Nothing deflated unpacks to more than this many times its size."""
 FASTEST_HZ = 1e6
 SLOWEST_CLEANED_HZ = 200.0
 SHORTEST_CLEANED_S = 2.0

@@ -46,10 +46,8 @@ BINARIES = (
 )
 
 EXPORTS = (
-    Export("Delsys Trigno Discover", "delsys_discover", r"\W*Application:\W*Trigno Discover"),
-    Export(
-        "Delsys EMGworks", "delsys_emgworks", r"\W*X ?\[s\].*[^\w]X ?\[s\]|\W*Label: .* Sampling frequency: "
-    ),
+    Export("Delsys Trigno Discover", "delsys", r"\W*Application:\W*Trigno Discover"),
+    Export("Delsys EMGworks", "delsys", r"\W*X ?\[s\].*\WX ?\[s\]|\W*Label: .* Sampling frequency: "),
     Export("Noraxon", "noraxon", r"\W*type\W.*\bbegin_time\b.*\bfrequency\b"),
     Export("Vicon Nexus", "vicon", r"\W*Frame\W+Sub ?Frame\b"),
     Export("LabChart", "labchart", r'"?(Interval|ChannelTitle)="?[\t,;]'),

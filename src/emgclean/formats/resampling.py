@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 
 from emgclean.arrays import Signal
-from emgclean.formats.runs import runs
+from emgclean.filters.runs import runs
 
 HALF_WIDTH = 24
 """Samples on each side of the Kaiser-windowed sinc: flat to 0.44 of the rate."""

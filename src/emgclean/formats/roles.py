@@ -38,6 +38,7 @@ def assign_roles(
     """The user's word counts first, then the file's stated type, the unit, the name and the neighbours."""
     notes: list[str] = []
     warnings: list[str] = []
+    channels = _one_group(channels, wanted, warnings)
     evidence = weigh(channels)
     no_lead = reference is not None and folded(reference) == NO_LEAD
     lead = find(channels, reference) if reference and not no_lead else None
@@ -72,6 +73,28 @@ def assign_roles(
     return Roles(emg, lead, aux, notes, warnings)
 
 
+def _one_group(
+    channels: list[Channel], wanted: str | Sequence[str] | None, warnings: list[str]
+) -> list[Channel]:
+    """The channels that can be lined up with the EMG."""
+    if len({channel.group for channel in channels}) == 1:
+        return channels
+    emg = _named(channels, wanted) if wanted else _likely_emg(channels, weigh(channels), [])
+    if wanted and len({channel.group for channel in emg}) > 1:
+        raise Refused(f"{listed(c.name for c in emg)} differ in length. Name channels of one length.")
+    group = max(emg or channels, key=lambda channel: len(channel.values)).group
+    warnings.append(
+        "Left out, as their length differs from the EMG's and nothing says how they line up with it: "
+        f"{listed(c.name for c in channels if c.group != group)}. Name them (--channels) to read them instead."
+    )
+    return [channel for channel in channels if channel.group == group]
+
+
+def says(pattern: re.Pattern[str], name: str) -> bool:
+    """Whether a name has one of a vocabulary's words."""
+    return any(pattern.fullmatch(word) for word in words(name))
+
+
 def weigh(channels: Sequence[Channel]) -> list[Evidence]:
     """What each channel's type, unit and name say about it."""
     # V1 and V2 are chest leads only beside a limb lead: they are also R's names for unnamed columns.
@@ -88,34 +111,32 @@ def weigh(channels: Sequence[Channel]) -> list[Evidence]:
 
 
 def _evidence(channel: Channel) -> Evidence:
-    parts = words(channel.name)
-
-    def says(pattern: re.Pattern[str], among: list[str] = parts) -> bool:
-        return any(pattern.fullmatch(word) for word in among)
-
-    # In "EKG sensor 11: EMG 11", the part before the colon is the sensor's and says less.
-    own = words(channel.name.rpartition(":")[2])
-    if says(vocabulary.NEVER_EMG, own if says(vocabulary.EMG, own) else parts):
+    name, device = channel.name, channel.device
+    # In "Trigger sensor: EMG 11", the part before the colon is the sensor's, and says less.
+    own = name.rpartition(":")[2]
+    if says(vocabulary.NEVER_EMG, own if says(vocabulary.EMG, own) else name):
         return "aux"
     if channel.unit not in VOLTS and channel.unit not in NEUTRAL_UNITS:
-        normalised = "%" in channel.unit and says(vocabulary.EMG)
-        return "unknown" if normalised else "aux"
-    if says(vocabulary.EMG):
-        return "emg"
-    if says(vocabulary.MUSCLE):
+        return "unknown" if "%" in channel.unit and says(vocabulary.EMG, name) else "aux"
+    if says(vocabulary.EMG, name):
+        # "ECG.EMG5" is socket 5 of an EMG system, with a lead in it; "EMG with ECG" is EMG.
+        sensor = re.fullmatch(r"(.+)[.:] ?(?:IM )?EMG ?\d*", name)
+        return "ecg" if sensor and _is_ecg_alone(sensor[1]) else "emg"
+    if says(vocabulary.MUSCLE, name):
         return "muscle"
-    if says(vocabulary.ECG):
+    if says(vocabulary.ECG, name):
         return "ecg"
-    if says(vocabulary.SELDOM_EMG):
+    if says(vocabulary.SELDOM_EMG, name) or says(vocabulary.NEVER_EMG, device):
         return "aux"
-    device = words(channel.device)
-    if says(vocabulary.NEVER_EMG, device):
-        return "aux"
-    if says(vocabulary.ECG, device) and not says(vocabulary.EMG, device):
+    if _is_ecg_alone(device):
         return "ecg"
-    if all(vocabulary.UNNAMED.fullmatch(word) for word in parts):
+    if all(vocabulary.UNNAMED.fullmatch(word) for word in words(name)):
         return "unnamed"
     return "emg" if says(vocabulary.EMG, device) else "unknown"
+
+
+def _is_ecg_alone(name: str) -> bool:
+    return says(vocabulary.ECG, name) and not says(vocabulary.EMG, name) and not says(vocabulary.MUSCLE, name)
 
 
 def _likely_emg(channels: list[Channel], evidence: list[Evidence], warnings: list[str]) -> list[Channel]:
@@ -124,7 +145,7 @@ def _likely_emg(channels: list[Channel], evidence: list[Evidence], warnings: lis
     pairs = fast or pairs
     sure = [c for c, e in pairs if e in ("emg", "muscle")]
     if not sure:
-        on_emg_device = [c for c, _ in pairs if any(map(vocabulary.EMG.fullmatch, words(c.device)))]
+        on_emg_device = [c for c, _ in pairs if says(vocabulary.EMG, c.device)]
         return on_emg_device or [c for c, _ in pairs]
     units = {c.unit for c in sure} | {"uV"}
     # A lab that writes "EMG" on its EMG would have written it on a bare socket too.
@@ -170,10 +191,15 @@ def _match(channels: list[Channel], name: str) -> Channel | None:
         if len(near := [c for c in channels if folded(c.name) == spelling]) == 1:
             return near[0]
     # A vendor's "Sensor 3: EMG 3" or "Biceps.EMG4" answers to either half, where that is unique.
-    halves = [c for c in channels if folded(name) in map(folded, re.split(r": |\.(?=[A-Za-z])", c.name))]
+    halves = [c for c in channels if folded(name) in map(folded, _halves(c.name))]
     if len(halves) > 1:
         halves = [c for c in halves if (c.role or _evidence(c)) != "aux"]
     return halves[0] if len(halves) == 1 else None
+
+
+def _halves(name: str) -> list[str]:
+    halves = re.split(r": |\.(?=[A-Za-z])", name)
+    return [*halves, re.sub(r" \(\d+\)$", "", halves[0])]  # with and without a sensor's serial number
 
 
 def find(channels: list[Channel], name: str) -> Channel:

@@ -26,6 +26,8 @@ class Channel:
     """Set only where the file itself states the channel's type."""
     device: str = ""
     """The device that the file says the channel came from: weaker evidence than a name."""
+    group: int = 0
+    """Channels of different groups cannot be lined up in time, as the arrays of two trials in one file."""
 
 
 @dataclass
@@ -59,3 +61,11 @@ def library_faults(kind: str) -> Iterator[None]:
     except Exception as error:
         # A library's own words may quote the header, and so a person's name.
         raise damaged(kind, f"its reader stopped with {type(error).__name__}") from error
+
+
+def fewer_than_claimed(held: int, claimed: int) -> str:
+    """The warning for a text export that was shortened, perhaps on purpose."""
+    return (
+        f"The header claims {claimed:,} samples, but the file holds {held:,}. "
+        "If you did not shorten it yourself, it is cut off: export it again."
+    )

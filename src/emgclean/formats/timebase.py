@@ -11,8 +11,8 @@ from emgclean.formats.labels import listed
 from emgclean.formats.limits import FASTEST_HZ, check_size
 from emgclean.formats.resampling import resample
 from emgclean.formats.roles import Roles, is_live
-from emgclean.formats.runs import when
 from emgclean.formats.source import Channel
+from emgclean.formats.spans import when
 
 SAME_RATE = 1e-7
 """Relative. Rates this near are one rate, written with a different number of digits."""

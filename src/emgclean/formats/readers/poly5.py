@@ -9,6 +9,7 @@ from emgclean.errors import Refused
 from emgclean.formats.clock import stated
 from emgclean.formats.limits import check_size
 from emgclean.formats.source import Channel, Source, cut_off, damaged
+from emgclean.formats.text.encoding import decode
 
 HEADER_BYTES, DESCRIPTOR_BYTES, BLOCK_HEAD_BYTES = 217, 136, 86
 UNIT_AT = 45
@@ -58,8 +59,4 @@ def load(path: Path) -> Source:
 
 def _text(table: bytes, at: int, longest: int) -> str:
     """A Pascal string: its length, then its bytes."""
-    raw = table[at + 1 : at + 1 + min(table[at], longest)].split(b"\x00")[0]
-    try:
-        return raw.decode()
-    except UnicodeDecodeError:
-        return raw.decode("cp1252", "replace")
+    return decode(table[at + 1 : at + 1 + min(table[at], longest)])

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from emgclean.filters.runs import runs
 from emgclean.formats import vocabulary
 from emgclean.formats.columns import Column, is_time, to_source
 from emgclean.formats.labels import Label, folded, words
-from emgclean.formats.runs import runs
 from emgclean.formats.source import Source
 from emgclean.formats.text.body import Body, read_body
 from emgclean.formats.text.document import Document

@@ -51,6 +51,9 @@ class Body:
     def rows(self) -> int:
         return len(next(iter(self.columns.values())))
 
+    def drop_empty_rows(self) -> None:
+        self.drop(self.empty_rows)
+
     def drop(self, rows: list[int]) -> None:
         """Take out rows that are no samples."""
         if rows:
@@ -65,12 +68,12 @@ class Body:
 def read_body(document: Document, layout: Layout, *, until_text: bool = False, comment: bytes = b"") -> Body:
     """All rows, or with `until_text` those before the first line of text.
 
-    `comment` opens a remark that may end any row.
+    `comment` is a pattern for the start of a remark that may end any row.
     """
-    parser = _Parser(layout, until_text)
+    parser = _Parser(layout, until_text, document.skipped)
     for piece in document.pieces(layout.first_line):
-        if comment and comment[-1:] in piece:
-            piece = re.sub(re.escape(comment) + rb"[^\n]*", b"", piece)
+        if comment:
+            piece = re.sub(comment + rb"[^\n]*", b"", piece)
         parser.feed(_single_spaced(piece) if layout.separator == SPACES else piece)
         if parser.stopped:
             break
@@ -96,13 +99,13 @@ def _parts(piece: bytes) -> Iterator[bytes]:
 
 
 class _Parser:
-    def __init__(self, layout: Layout, until_text: bool) -> None:
+    def __init__(self, layout: Layout, until_text: bool, skipped: int) -> None:
         self.layout, self.until_text, self.stopped = layout, until_text, False
         self.decimal = layout.decimal
         self.places = [place for place, kind in enumerate(layout.kinds) if kind != "text"]
         self.parts: dict[int, list[Signal]] = {place: [] for place in self.places}
         self.body = Body({})
-        self.rows, self.line = 0, layout.first_line
+        self.rows, self.line = 0, skipped + layout.first_line
         self.dirty: dict[int, tuple[int, int, str]] = {}  # by place: how many, the first's line and text
         self.last_line = b""
 
@@ -160,14 +163,14 @@ class _Parser:
         layout = self.layout
         first = piece[: piece.find(b"\n")].decode(errors="replace")
         found = cells.split(first, layout.separator)
-        if len(found) <= layout.key or any(found[len(layout.kinds) :]) or decimal == layout.separator:
+        if len(found) <= layout.key or decimal == layout.separator:
             return None
         names = [str(place) for place in range(len(found))]
         # Cells beyond the known columns must be empty, which only reading them shows.
         types = {
             str(place): pa.string() if kind == "clock" else pa.float64() if kind else pa.null()
             for place, kind in enumerate([*layout.kinds, *[""] * len(found)][: len(found)])
-            if kind != "text"
+            if kind != "text" and (kind or not layout.open_ended)
         }
         try:
             return csv.read_csv(
@@ -203,7 +206,7 @@ class _Parser:
                 if self.stopped:
                     break
                 continue
-            if any(cells.number(cell) is not None for cell in found[width:]):
+            if not layout.open_ended and any(cells.number(cell) is not None for cell in found[width:]):
                 raise Refused(
                     f"line {self.line} has more numbers than the table has columns ({width}). "
                     "Mend or delete that line, or export the file again."

@@ -17,8 +17,10 @@ MOST_HEAD_BYTES = 8 << 20
 
 
 class Document:
-    def __init__(self, opener: Callable[[], BinaryIO], size: int) -> None:
+    def __init__(self, opener: Callable[[], BinaryIO], size: int, skipped: int = 0) -> None:
         self._opener = opener
+        self.skipped = skipped
+        """Lines of the file that come before this text."""
         self.size = size
         with opener() as file:
             self.encoding, guessed = detect(file.read(1 << 16))
@@ -44,8 +46,13 @@ class Document:
     def from_bytes(cls, content: bytes) -> Self:
         return cls(lambda: io.BytesIO(content), len(content))
 
+    def from_line(self, line: int) -> "Document":
+        """The rest of the text, for a section that begins further down."""
+        return Document(self._opener, self.size, self.skipped + line)
+
     def pieces(self, first_line: int = 0) -> Iterator[bytes]:
         """Whole lines from `first_line` on. Each piece ends in a newline, unless the file does not."""
+        first_line += self.skipped
         for piece in self._whole_lines():
             if first_line:
                 *skipped, piece = piece.split(b"\n", first_line)

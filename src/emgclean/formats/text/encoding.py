@@ -61,6 +61,12 @@ def detect(start: bytes) -> tuple[str, bool]:
     return max([*_ALPHABETS, *_COMMON_PAIRS, "cp1251"], key=lambda page: _score(sample, page)), True
 
 
+def decode(raw: bytes) -> str:
+    """A short text from a binary header, in whatever code page its device used."""
+    raw = raw.partition(b"\x00")[0]
+    return raw.decode("ascii" if raw.isascii() else detect(raw + b" ")[0], "replace")
+
+
 def _score(sample: bytes, page: str) -> float:
     text = sample.decode(page, "replace")
     scores = []

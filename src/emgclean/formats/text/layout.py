@@ -33,6 +33,14 @@ class Layout:
     counts_rows: bool = False
     """Whether the first column begins 1, 2, 3."""
 
+    open_ended: bool = False
+    """Whether cells beyond the last column are the vendor's remarks, and no fault."""
+
+    def narrow(self, width: int) -> None:
+        """Fix the number of columns from a vendor's header."""
+        self.kinds = [*self.kinds, *["empty"] * width][:width]  # type: ignore[list-item]
+        self.open_ended = True
+
     @property
     def key(self) -> int:
         """The first column with values. Text in it marks a line that is no row of data."""
@@ -46,6 +54,10 @@ def kind_of(cell: str) -> Kind:
     if cells.number(cell) is not None or cells.is_missing(cell):
         return "number"
     return "text" if cells.clock_time(cell) is None else "clock"
+
+
+NUMBERS = r"""[\s,;"]*([-+\u2212]?[.,]?\d[\d.,]*(e[-+]?\d+)?|nan)"?\s*([\t,;]|$|\s[-\d])"""
+"""The beginning of a line whose first filled cell is a number."""
 
 
 def find_layout(document: Document, first_line: int | None = None, separator: str | None = None) -> Layout:
@@ -85,6 +97,14 @@ def find_layout(document: Document, first_line: int | None = None, separator: st
     firsts = [cells.split(line, separator)[:1] for line in lines[first_line : first_line + 3]]
     counts_rows = firsts == [["1"], ["2"], ["3"]]
     return Layout(separator, first_line, kinds, _decimal(rows, kinds, separator), above, counts_rows)
+
+
+def line_matching(document: Document, pattern: str, vendor: str, first: int = 0) -> int:
+    """The first of a header's lines that begins so."""
+    for index in range(first, len(document.head)):
+        if re.match(pattern, document.head[index], re.IGNORECASE):
+            return index
+    raise Refused(f"it begins as a {vendor} export, but is cut off or has no samples. Export it again.")
 
 
 def _no_numbers(has_text: bool) -> Refused:

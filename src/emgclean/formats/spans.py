@@ -1,15 +1,8 @@
-"""Unbroken runs of samples, and their times in words."""
+"""Where in a recording something happens, in words."""
 
-import numpy as np
-
-from emgclean.arrays import Mask, Samples
+from emgclean.arrays import Samples
 
 MOST_TIMES_LISTED = 3
-
-
-def runs(mask: Mask) -> Samples:
-    """The first index and the index after the last of each run of True, as [runs, 2]."""
-    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
 
 
 def when(spans: Samples, fs: float) -> str:

@@ -1,0 +1,111 @@
+"""Cleaned signals as a BIDS derivative: EDF files under the sources' own names, with their sidecars."""
+
+import json
+from collections.abc import Mapping
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from emgclean.errors import Refused
+from emgclean.formats.atomic import protect_inputs, replacing
+from emgclean.formats.bids.names import DESCRIPTION, entities, is_bids
+from emgclean.formats.bids.sidecars import read_channel_table, read_description
+from emgclean.formats.labels import folded
+from emgclean.formats.recording import Recording
+from emgclean.formats.writers.contents import outputs
+from emgclean.formats.writers.edf import edf_labels
+from emgclean.formats.writing import write
+
+__all__ = ["is_bids", "recording_paths", "write_description", "write_recording"]
+
+BIDS_VERSION = "1.11.0"
+
+_REQUIRED = {"EMGPlacementScheme": "Other", "EMGReference": "n/a", "PowerLineFrequency": "n/a"}
+_INHERITED = (
+    *_REQUIRED,
+    "EMGPlacementSchemeDescription",
+    "EMGGround",
+    "HardwareFilters",
+    "Manufacturer",
+    "ManufacturersModelName",
+    "TaskName",
+)
+"""Only these are copied: a sidecar's other fields are free text, and may name a person."""
+_CHANNEL_COLUMNS = ("target_muscle", "reference", "signal_electrode", "group", "placement_scheme")
+_TYPES = {"emg": "EMG", "ecg": "ECG", "aux": "MISC"}
+
+
+def recording_paths(source: Path, root: Path, method: str) -> list[Path]:
+    """The EDF file, the JSON sidecar and the channel table that `write_recording` makes."""
+    named = entities(source.name)
+    folder = root.joinpath(*(f"{key}-{named[key]}" for key in ("sub", "ses") if key in named), "emg")
+    first, *others = method.split("-")
+    named.pop("desc", None)
+    named["desc"] = "".join(c for c in "".join([first, *map(str.title, others)]) if c.isalnum())
+    stem = "_".join(f"{key}-{label}" for key, label in named.items())
+    return [folder / f"{stem}_{ending}" for ending in ("emg.edf", "emg.json", "channels.tsv")]
+
+
+def write_recording(
+    recording: Recording, source: Path, root: Path, method: str, provenance: Mapping[str, Any] | None = None
+) -> list[Path]:
+    """Write what `method` made of the BIDS recording `source` under `root`."""
+    paths = signal, sidecar, table = recording_paths(source, root, method)
+    for path in paths:
+        protect_inputs(path, [source])
+    original = read_description(source)
+    description = _REQUIRED | {"TaskName": entities(source.name).get("task", "n/a")}
+    if "EMGPlacementScheme" not in original:
+        description["EMGPlacementSchemeDescription"] = "Not stated in the source."
+    described: dict[str, Any] = description | {key: original[key] for key in _INHERITED if key in original}
+    earlier = original.get("SoftwareFilters")
+    filters = {
+        "ECG removal": {"Software": f"emgclean {version('emgclean')}", "Method": method, **(provenance or {})}
+    }
+    described |= {
+        "Description": f"EMG with the ECG removed by emgclean's method {method}.",
+        "SamplingFrequency": recording.fs,
+        "RecordingDuration": len(recording.data) / recording.fs,
+        "RecordingType": "continuous",
+        "EMGChannelCount": len(recording.channels),
+        "SoftwareFilters": (earlier if isinstance(earlier, dict) else {}) | filters,
+    }
+    _write_text(sidecar, json.dumps(described, indent=2, ensure_ascii=False) + "\n")
+    _write_text(table, _channel_table(recording, read_channel_table(source)))
+    write(recording, signal)
+    return paths
+
+
+def _channel_table(recording: Recording, original: list[dict[str, str]]) -> str:
+    channels = outputs(recording)
+    by_name = {folded(row["name"]): row for row in original}
+    kept = [column for column in _CHANNEL_COLUMNS if original and column in original[0]]
+    rows = [["name", "type", "units", "description", "status", *kept]]
+    for channel, label in zip(channels, edf_labels([c.name for c in channels]), strict=True):
+        row = by_name.get(folded(channel.name), {})
+        kind = row.get("type", "").upper() if channel.role == "aux" else ""
+        what = "ECG removed" if channel.role == "emg" else "carried along, not cleaned"
+        status = "bad" if folded(row.get("status", "")) == "bad" else "good"
+        rows.append(
+            [label, kind or _TYPES[channel.role], channel.unit, what, status, *(row.get(c, "") for c in kept)]
+        )
+    return "".join("\t".join(" ".join(cell.split()) or "n/a" for cell in row) + "\n" for row in rows)
+
+
+def write_description(root: Path) -> Path:
+    path = root / DESCRIPTION
+    if path.exists() and b'"emgclean"' not in path.read_bytes():
+        raise Refused(f"{root} is another BIDS dataset. Choose an output folder of its own.")
+    description = {
+        "Name": "EMG with the ECG removed",
+        "BIDSVersion": BIDS_VERSION,
+        "DatasetType": "derivative",
+        "GeneratedBy": [{"Name": "emgclean", "Version": version("emgclean")}],
+    }
+    _write_text(path, json.dumps(description, indent=2) + "\n")
+    return path
+
+
+def _write_text(path: Path, text: str) -> None:
+    with replacing(path) as partial:
+        partial.write_bytes(text.encode(errors="replace"))

@@ -1,0 +1,164 @@
+"""Delsys text exports, of EMGworks and of Trigno Discover.
+
+Each column runs at its own rate and ends when its samples do, so a row is no instant.
+"""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from emgclean.arrays import Signal
+from emgclean.formats import vocabulary
+from emgclean.formats.clock import Clock, from_times, plausible_rate, stated
+from emgclean.formats.columns import filled_rows
+from emgclean.formats.labels import listed, split_label, standard_unit
+from emgclean.formats.roles import says
+from emgclean.formats.source import Channel, Role, Source, damaged, fewer_than_claimed
+from emgclean.formats.text import cells
+from emgclean.formats.text.body import read_body
+from emgclean.formats.text.document import Document
+from emgclean.formats.text.layout import NUMBERS, Layout, find_layout, line_matching
+
+FRAME_HZ = 1 / 0.0135
+"""Trigno sensors send a whole number of samples every 13.5 ms."""
+
+_TIME = re.compile(r"X ?\[s\]|.*Time Series \(s\)", re.IGNORECASE)
+_PREAMBLE = re.compile(
+    r"\W*Label: (.*) Sampling frequency: (\S+) Number of points: (\d+) +(?:X )?start: \S+ Unit: (.*?) ?Domain"
+)
+_DISCOVER_COLUMN = re.compile(r"(.*?) \((?:(-?[\d.,]+) ?Hz|(.*))\)")
+
+
+@dataclass
+class _Column:
+    place: int
+    sensor: str
+    signal: str
+    unit: str = ""
+    fs: float | None = None
+    claimed: int = 0
+
+    @property
+    def name(self) -> str:
+        return f"{self.sensor}: {self.signal}" if self.sensor else self.signal
+
+    @property
+    def role(self) -> Role | None:
+        """The software names the signal; the user names the sensor, and may have put it on the chest."""
+        if re.match(r"E[CK]G", self.signal, re.IGNORECASE):
+            return "ecg"
+        if not self.signal.upper().startswith("EMG"):
+            return "aux" if self.sensor and not says(vocabulary.EMG, self.signal) else None
+        is_lead = says(vocabulary.ECG, self.sensor) and not says(vocabulary.MUSCLE, self.sensor)
+        return "ecg" if is_lead else "emg"
+
+
+def load(document: Document) -> Source:
+    discover = any("trigno discover" in line.lower() for line in document.head[:10])
+    names_pattern = r".*\((mV|V|G|s|-?\d+ ?Hz)\)\W*([,;\t]|$)" if discover else r"\W*X ?\[s\]"
+    names_line = line_matching(document, names_pattern, "Delsys")
+    layout = find_layout(document, line_matching(document, NUMBERS, "Delsys", names_line + 1))
+    names = layout.above[names_line]
+    while names and not names[-1]:
+        names.pop()
+    layout.narrow(len(names))
+    columns = _discover(layout, names_line) if discover else _emgworks(document.head[:names_line], names)
+    body = read_body(document, layout)
+    body.drop_empty_rows()
+    source = Source(warnings=body.warnings)
+    if discover:
+        _mend_rounded_rates(columns, source)
+
+    times = [place for place, name in enumerate(names) if _TIME.fullmatch(name) and place in body.columns]
+    clocks = _Clocks()
+    irregular, short = [], []
+    for column in columns:
+        values = body.columns.get(column.place, np.zeros(0))
+        own_time = max((place for place in times if place < column.place), default=None)
+        if filled_rows(values) == 0 and column.role != "emg":
+            continue
+        clock, rows = clocks.of(None if own_time is None else body.columns[own_time], column.fs)
+        if clock.fs is None and column.role == "aux":
+            irregular.append(column.name)
+            continue
+        values = values[: filled_rows(values) if rows is None else rows]
+        source.channels.append(Channel(column.name, values, clock, column.unit, column.role))
+        if column.role == "emg" and len(values) < column.claimed - 1:
+            short.append(fewer_than_claimed(len(values), column.claimed))
+    source.warnings += short[:1]
+    if irregular:
+        source.notes.append(f"Left out, as they have no steady rate: {listed(irregular)}.")
+    return source
+
+
+class _Clocks:
+    """One clock to each distinct time column, as most sensors repeat the same one."""
+
+    def __init__(self) -> None:
+        self.known: list[tuple[Signal, float | None, Clock]] = []
+
+    def of(self, times: Signal | None, fs: float | None) -> tuple[Clock, int | None]:
+        """The clock, and the number of rows that the time column fills."""
+        if times is None:
+            return stated(fs), None
+        # Some versions fill an ended column with zeros.
+        times = times[: max(1, filled_rows(np.where(times == 0, np.nan, times)))]
+        for other, other_fs, clock in self.known:
+            if other_fs == fs and np.array_equal(other, times, equal_nan=True):
+                return clock, len(times)
+        self.known.append((times, fs, from_times(times, 1.0, fs)))
+        return self.known[-1][2], len(times)
+
+
+def _emgworks(preamble: list[str], names: list[str]) -> list[_Column]:
+    described = {match[1].strip(): match for line in preamble if (match := _PREAMBLE.match(line))}
+    columns = []
+    for place, heading in enumerate(names):
+        if heading and not _TIME.fullmatch(heading):
+            name, unit, _ = split_label(heading)
+            sensor, _, signal = name.rpartition(": ")
+            column = _Column(place, sensor, signal, unit)
+            if match := described.get(heading) or described.get(name):
+                column.fs, column.claimed = cells.number(match[2]), int(match[3])
+                column.unit = standard_unit(match[4])
+            columns.append(column)
+    return columns
+
+
+def _discover(layout: Layout, names_line: int) -> list[_Column]:
+    rows = [row for row in layout.above[:names_line] if any(row) and not row[0].endswith(":")]
+    rows = [row for row in rows if not any(cell.lower().startswith("sensor mode") for cell in row)]
+    if not rows:
+        raise damaged("Delsys", "the row of sensors is missing")
+    sensors = dict(enumerate(rows[-1]))
+    below = [row for row in layout.above[names_line + 1 :] if any(cell.endswith("Hz") for cell in row)]
+    rates = dict(enumerate(below[0] if below else []))
+    columns, sensor = [], ""
+    for place, heading in enumerate(layout.above[names_line]):
+        sensor = sensors.get(place) or sensor
+        if heading and not _TIME.fullmatch(heading):
+            match = _DISCOVER_COLUMN.fullmatch(heading)
+            signal, rate, unit = match.groups("") if match else (heading, "", "")
+            rate = rates.get(place, rate).removesuffix("Hz").strip()
+            columns.append(
+                _Column(place, sensor, signal, standard_unit(unit), plausible_rate(cells.number(rate)))
+            )
+    return columns
+
+
+def _mend_rounded_rates(columns: list[_Column], source: Source) -> None:
+    """Version 1.4 rounds its rates to whole hertz, by which channels would drift apart."""
+    rates = [column.fs for column in columns if column.fs]
+    base = max((c.fs for c in columns if c.fs and c.role == "emg"), default=0)
+    on_frames = all(fs % 1 == 0 and fs > 1 and abs(fs - FRAME_HZ * round(fs / FRAME_HZ)) < 1 for fs in rates)
+    if not base or not on_frames or base % 1000 == 0:
+        return
+    per_frame = round(base / FRAME_HZ)
+    for column in columns:
+        if column.fs:
+            column.fs = base * round(column.fs / FRAME_HZ) / per_frame
+    source.notes.append(
+        f"This version of Trigno Discover rounds the rate to {base:g} Hz. The sensors' own is "
+        f"{per_frame * FRAME_HZ:.4f} Hz: give it as fs (--fs) where times must match another system's."
+    )

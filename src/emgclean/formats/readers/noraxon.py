@@ -1,0 +1,38 @@
+"""Noraxon MR3 text exports: a row of keys and a row of their values, then a plain table.
+
+Those two rows may name the person; only the rate, the count and a signal's name and unit are taken.
+"""
+
+from emgclean.errors import Refused
+from emgclean.formats.clock import plausible_rate
+from emgclean.formats.labels import SECONDS, Label, standard_unit
+from emgclean.formats.readers.table import load_table
+from emgclean.formats.source import Source, fewer_than_claimed
+from emgclean.formats.text import cells
+from emgclean.formats.text.document import Document
+from emgclean.formats.text.heading import read_heading
+from emgclean.formats.text.layout import NUMBERS, find_layout, line_matching
+
+
+def load(document: Document) -> Source:
+    keys_line = line_matching(document, r"\W*type\W", "Noraxon")
+    values_line = line_matching(document, r".*\w", "Noraxon", keys_line + 1)
+    layout = find_layout(document, line_matching(document, NUMBERS, "Noraxon", values_line + 1))
+    keys = [key.lower() for key in layout.above[keys_line]]
+    header = dict(zip(keys, layout.above[values_line], strict=False))
+    time_unit = standard_unit(header.get("time_units") or "s")
+    if time_unit not in SECONDS:
+        raise Refused("its time is normalised, so it is a report's curve. Export the raw record instead.")
+
+    heading = read_heading(document.head[values_line + 1 : layout.first_line], layout)
+    heading.fs = plausible_rate(cells.number(header.get("frequency", "")))
+    for place, label in heading.labels.items():
+        if label.name.lower() == "time":
+            heading.labels[place] = Label(label.name, label.unit or time_unit)
+        elif label.name.lower() == "value" and header.get("type", "").lower() == "signal":
+            heading.labels[place] = Label(header.get("name") or label.name, header.get("units", label.unit))
+    source = load_table(document, layout, heading)
+    held = max((len(channel.values) for channel in source.channels), default=0)
+    if held < (claimed := cells.number(header.get("count", "")) or 0) - 1:
+        source.warnings.append(fewer_than_claimed(held, int(min(claimed, 1e15))))
+    return source

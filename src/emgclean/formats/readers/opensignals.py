@@ -1,0 +1,67 @@
+"""OpenSignals text files (BITalino, biosignalsplux): a JSON header, then each device's columns in turn."""
+
+import json
+from typing import Any
+
+import numpy as np
+
+from emgclean.arrays import Signal
+from emgclean.formats.clock import Clock, from_counter, stated
+from emgclean.formats.labels import COUNTS
+from emgclean.formats.source import Channel, Role, Source, damaged
+from emgclean.formats.text.body import read_body
+from emgclean.formats.text.document import Document
+from emgclean.formats.text.layout import NUMBERS, find_layout, line_matching
+
+
+def load(document: Document) -> Source:
+    header_line = line_matching(document, r"\W*\{", "OpenSignals")
+    layout = find_layout(document, line_matching(document, NUMBERS, "OpenSignals", header_line + 1))
+    try:
+        devices = _devices(document.head[header_line])
+        places = [(device, str(name)) for device in devices for name in device["column"]]
+        roles = [_role(device, name) for device, name in places]
+        fs = float(devices[0]["sampling rate"])
+    except (ValueError, KeyError, IndexError, TypeError, AttributeError, RecursionError):
+        raise damaged("OpenSignals", "its JSON header cannot be read") from None
+    body = read_body(document, layout)
+    body.drop_empty_rows()
+    filled = [place for place, values in body.columns.items() if not np.isnan(values).all()]
+    if filled != list(range(len(places))):
+        raise damaged(
+            "OpenSignals", f"its header lists {len(places)} columns, and its rows have {len(filled)}"
+        )
+
+    clock = _clock(body.columns[0], fs) if places[0][1] == "nSeq" else stated(fs)
+    source = Source(warnings=body.warnings)
+    for place, ((device, name), role) in enumerate(zip(places, roles, strict=True)):
+        values = body.columns[place]
+        if name != "nSeq":
+            converted = device.get("convertedValues") or (values[np.isfinite(values)] % 1).any()
+            unit = "" if role == "aux" else COUNTS if not converted else "mV" if role else ""
+            source.channels.append(Channel(name, values, clock, unit, role))
+    return source
+
+
+def _devices(line: str) -> list[dict[str, Any]]:
+    text = line[line.index("{") : line.rindex("}") + 1]
+    if line.startswith('"'):  # saved again by a spreadsheet
+        text = text.replace('""', '"')
+    return sorted(json.loads(text).values(), key=lambda device: device.get("position", 0))
+
+
+def _role(device: dict[str, Any], column: str) -> Role | None:
+    """The analogue channels are a device's last columns, and its sensors are listed in their order."""
+    sensors = device["sensor"]
+    sensor = dict(zip(device["column"][-len(sensors) :], sensors, strict=True)).get(column, "digital").upper()
+    if "EMG" in sensor:
+        return "emg"
+    if "ECG" in sensor:
+        return "ecg"
+    return None if sensor.startswith(("RAW", "CUSTOM", "UNKNOWN")) else "aux"
+
+
+def _clock(sequence: Signal, fs: float) -> Clock:
+    """The sequence number shows lost samples. It has 4 bits on a BITalino, and more on other devices."""
+    highest = int(np.clip(np.nan_to_num(np.fmax.reduce(sequence)), 0, 2.0**62))
+    return from_counter(sequence, fs, max(16, 1 << highest.bit_length()))

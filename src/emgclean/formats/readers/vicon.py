@@ -1,0 +1,69 @@
+"""Vicon Nexus text exports: the Devices sections, among trajectories, model outputs and events."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from emgclean.errors import Refused
+from emgclean.formats.clock import from_counter, plausible_rate
+from emgclean.formats.source import Channel, Source
+from emgclean.formats.text import cells
+from emgclean.formats.text.body import read_body
+from emgclean.formats.text.document import Document
+from emgclean.formats.text.layout import NUMBERS, find_layout, line_matching
+
+_TITLE = re.compile(rb'Devices"?[ \t,;"]*\n')
+
+
+def load(document: Document) -> Source:
+    source = Source()
+    for line in _sections(document):
+        _add_section(document.from_line(line) if line else document, source)
+    if not source.channels:
+        raise Refused("this Nexus export has no Devices section. Export it again with the devices ticked.")
+    repeated = Counter(channel.name for channel in source.channels)
+    for channel in source.channels:
+        if repeated[channel.name] > 1 and channel.device:
+            channel.name = f"{channel.device}: {channel.name}"
+    return source
+
+
+def _sections(document: Document) -> Iterator[int]:
+    lines = 0
+    for piece in document.pieces():
+        for title in _TITLE.finditer(piece):
+            if not piece[piece.rfind(b"\n", 0, title.start()) + 1 : title.start()].strip(b' "'):
+                yield lines + piece.count(b"\n", 0, title.start())
+        lines += piece.count(b"\n")
+
+
+def _add_section(document: Document, source: Source) -> None:
+    names_line = line_matching(document, r"\W*Frame\W+Sub ?Frame", "Vicon Nexus")
+    layout = find_layout(document, line_matching(document, NUMBERS, "Vicon Nexus", names_line + 1))
+    above = [row for row in layout.above[1:names_line] if any(row)]
+    below = [row for row in layout.above[names_line + 1 :] if any(row)]
+    fs = plausible_rate(cells.number(above[0][0])) if above else None
+    devices = dict(enumerate(above[-1] if len(above) > 1 else []))
+    units = dict(enumerate(below[0] if below else []))
+    body = read_body(document, layout, until_text=True)
+    body.drop_empty_rows()
+    source.warnings += body.warnings
+    if not {0, 1} <= body.columns.keys():
+        raise Refused("its Frame and Sub Frame columns hold no numbers. Export it again.")
+    for line in body.text_lines:
+        if any(cells.number(cell) is not None for cell in line.cells):
+            raise Refused(f"line {line.number} has text in place of its frame. Mend it, or export it again.")
+
+    frames, subframes = body.columns.pop(0), body.columns.pop(1)
+    per_frame = np.fmax.reduce(subframes) + 1
+    clock = from_counter(frames * per_frame + subframes, fs)
+    clock.start_s = float(np.nan_to_num((frames[0] - 1) * per_frame + subframes[0])) / fs if fs else 0.0
+    device = ""
+    for place, name in enumerate(layout.above[names_line]):
+        device = devices.get(place) or device
+        if name and place in body.columns:
+            source.channels.append(
+                Channel(name, body.columns[place], clock, units.get(place, ""), device=device)
+            )

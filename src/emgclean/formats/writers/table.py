@@ -1,0 +1,70 @@
+"""CSV with one row of headings, which any program opens: `time_s`, then `name (unit)`."""
+
+import csv
+import io
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.csv
+
+from emgclean.formats import vocabulary
+from emgclean.formats.arrow import from_numpy
+from emgclean.formats.clock import Clock
+from emgclean.formats.columns import SIMULATED_COLUMN, is_rate_name, is_time
+from emgclean.formats.labels import TIME_COLUMN, Label, join_label, words
+from emgclean.formats.recording import Recording
+from emgclean.formats.roles import weigh
+from emgclean.formats.sheets import as_text, spreadsheet_bytes
+from emgclean.formats.source import Channel
+from emgclean.formats.writers.contents import Output, outputs
+
+BATCH_ROWS = 1 << 16
+EXCEL_ROWS = 1 << 20
+
+
+def save(recording: Recording, path: Path, provenance: dict[str, Any]) -> list[str]:
+    channels, rows = outputs(recording), len(recording.data)
+    headings = [TIME_COLUMN, *_headings(channels), *[SIMULATED_COLUMN] * recording.simulated]
+    line = io.StringIO()
+    # A spreadsheet set to semicolons would begin a new cell, and so a formula, inside a bare heading.
+    quoting = csv.QUOTE_ALL if any(";" in heading for heading in headings) else csv.QUOTE_MINIMAL
+    csv.writer(line, lineterminator="\n", quoting=quoting).writerow(map(as_text, headings))
+    with path.open("wb") as file:
+        file.write(spreadsheet_bytes(line.getvalue()))
+        for first in range(0, rows, BATCH_ROWS):
+            end = min(first + BATCH_ROWS, rows)
+            # To the picosecond, from which the rate comes back to ten digits.
+            columns = [np.round(np.arange(first, end) / recording.fs, 12)]
+            columns += [channel.values[first:end] for channel in channels]
+            columns += [np.ones(end - first, np.int8)] * recording.simulated
+            table = pa.Table.from_arrays(
+                [from_numpy(c) for c in columns], [str(k) for k in range(len(columns))]
+            )
+            pyarrow.csv.write_csv(table, file, pyarrow.csv.WriteOptions(include_header=False))
+    if rows >= EXCEL_ROWS:
+        return [f"The CSV file has {rows:,} rows, and Excel shows only the first {EXCEL_ROWS:,}."]
+    return []
+
+
+def _headings(channels: list[Output]) -> list[str]:
+    """A role is spelt out only where the name and unit would be read as another."""
+    evidence = weigh([Channel(c.name, c.values, Clock(), c.unit) for c in channels])
+    named = any(kind in ("emg", "muscle") for kind in evidence)
+    named |= any(
+        c.role == "emg" and kind in ("aux", "ecg") for c, kind in zip(channels, evidence, strict=True)
+    )
+    headings = []
+    for channel, kind in zip(channels, evidence, strict=True):
+        label = Label(channel.name, channel.unit)
+        plain = {
+            "emg": ("emg", "muscle", *["unnamed", "unknown"] * (not named)),
+            "ecg": ("ecg",),
+            "aux": ("aux",),
+        }
+        no_signal = is_time(label) or is_rate_name(label.name) or label.name == SIMULATED_COLUMN
+        no_signal |= all(vocabulary.COUNTER.fullmatch(word) for word in words(label.name))
+        evident = kind in plain[channel.role] and not no_signal
+        headings.append(join_label(label if evident else label._replace(role=channel.role)))
+    return headings
