@@ -7,6 +7,7 @@ The paper takes the highest peak between 1 and 2 Hz in the spectrum of each rect
 - The spectrum is taken in overlapping windows, and the frequency follows the best smooth path through them.
 - The rectified source is smoothed and set against its local floor, not divided by its one largest value,
   so that neither a pop nor rhythmic contractions can pass for a heart.
+- Steps are as periodic as beats, so a source's score is its periodicity times how clear its pulses are.
 """
 
 from dataclasses import dataclass
@@ -27,8 +28,8 @@ JITTER = 0.04
 """How much one interval differs from the next, as a share. It blurs the higher harmonics."""
 TOP_HZ = 12.0
 """The envelope holds nothing above this."""
-CLARITY_WEIGHT = 0.5
-"""An irregular heart is hardly more periodic than noise, so how clear a source's pulses are counts too."""
+RHYTHM_CREDIT = 0.5
+"""Added to every source's periodicity: an irregular heart has hardly more than noise has."""
 HOPS_PER_WINDOW = 4
 CHANGE_COST = 0.6
 """Score given up for each unit of change in the frequency's logarithm, from one window to the next."""
@@ -54,7 +55,7 @@ class Selection:
     source: int
     """The column of the sources that holds the heart."""
     scores: Signal
-    """Each source's periodicity: about 0.1 for noise, up to 1 for a steady train of pulses."""
+    """One to a source: about 0.1 for noise, up to 1 for a steady train of clear pulses."""
     times_s: Signal
     """The middle of each window."""
     rates_hz: Signal
@@ -99,7 +100,7 @@ def select_source(sources: Signal, fs: float, settings: SelectSettings) -> Selec
     scores = np.stack([power @ comb for _, _, power in spectra], axis=1)
     paths = _best_paths(scores, CHANGE_COST * np.abs(log_rates[:, None] - log_rates))
     mean = np.take_along_axis(scores, paths[:, :, None], axis=2).mean(axis=(0, 2))
-    mean = (mean + CLARITY_WEIGHT * np.array(clarity)) / (1 + CLARITY_WEIGHT)
+    mean = np.array(clarity) * (mean + RHYTHM_CREDIT) / (1 + RHYTHM_CREDIT)
     return Selection(int(mean.argmax()), mean, times_s, np.exp(log_rates[paths.T]))
 
 

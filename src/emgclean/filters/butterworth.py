@@ -10,6 +10,7 @@ import numpy as np
 import scipy
 
 from emgclean.arrays import Mask, Signal
+from emgclean.errors import Refused
 from emgclean.filters.runs import by_run
 
 HIGHEST_CORNER = 0.45
@@ -26,8 +27,13 @@ def under_nyquist(cutoff_hz: float, fs: float) -> float:
 @lru_cache(maxsize=64)
 def sections(fs: float, low_hz: float | None, high_hz: float | None, order: int) -> Signal:
     """Second-order sections that pass from `low_hz` to `high_hz`; None leaves that side open."""
+    if low_hz is not None and low_hz >= HIGHEST_CORNER * fs:
+        raise Refused(
+            f"A filter that starts at {low_hz:g} Hz would pass nothing: "
+            f"at {fs:g} samples per second, its corner must be under {HIGHEST_CORNER * fs:g} Hz."
+        )
     if high_hz is None:
-        return scipy.signal.butter(order, under_nyquist(low_hz or 0.0, fs), "highpass", fs=fs, output="sos")
+        return scipy.signal.butter(order, low_hz, "highpass", fs=fs, output="sos")
     high_hz = under_nyquist(high_hz, fs)
     if low_hz is None:
         return scipy.signal.butter(order, high_hz, "lowpass", fs=fs, output="sos")

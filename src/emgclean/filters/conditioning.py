@@ -9,7 +9,6 @@ import scipy
 from pydantic import Field, field_validator, model_validator
 
 from emgclean.arrays import Signal
-from emgclean.errors import Refused
 from emgclean.filters.butterworth import SETTLING_CYCLES, forward_backward, sections, under_nyquist
 from emgclean.filters.checks import channel_label, checked_rate, checked_signal
 from emgclean.filters.mains import GRIDS_HZ, Hum, find_hum
@@ -93,8 +92,6 @@ def conditioned(
     x, fs = checked_signal(x), checked_rate(fs)
     columns = x.reshape(len(x), -1)
     high_hz = under_nyquist(settings.high_hz, fs)
-    if settings.low_hz >= high_hz:
-        raise Refused(f"low_hz is {settings.low_hz:g}, but at {fs:g} Hz it must be under {high_hz:g}.")
     band = sections(fs, settings.low_hz, high_hz, settings.order)
     # The band-pass's slope is gentle, so hum a little above its corner still gets through.
     hum = _hum(columns, fs, min(1.2 * high_hz, 0.49 * fs), settings, stated_mains_hz)

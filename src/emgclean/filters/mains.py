@@ -22,11 +22,11 @@ NEIGHBOURS_HZ = 6.0
 
 FALSE_HUM = 1e-7
 """Chance that one bin of noise passes for hum. A few hundred bins are searched in each channel."""
-FALSE_HARMONIC = 1e-3
+FALSE_HARMONIC = 1e-4
 """The same once the frequency is known, when a harmonic is one bin."""
 LEAST_RATIO = 2.0
 """A weaker line holds less power than the EMG that its notch would take."""
-OVER_NEIGHBOURS = 1.5
+OVER_NEIGHBOURS = 2.0
 """A steady heart is a comb of lines. Hum is a line that stands alone."""
 
 

@@ -24,8 +24,8 @@ class Settings(Parameters):
     """Length of the embedding window."""
     max_frequency_hz: float = Field(50.0, gt=0)
     """A component with most of its power above this is never cardiac."""
-    least_score: float = Field(0.3, ge=0, le=1)
-    """The periodicity score from which a component is cardiac. Noise scores about 0.15."""
+    least_score: float = Field(0.2, ge=0, le=1)
+    """The periodicity score from which a component is cardiac. Noise scores about 0.1."""
 
 
 def estimate(scene: Scene, settings: Settings) -> Estimate:

@@ -11,6 +11,7 @@ from emgclean.metrics.accuracy import (
     snr_db,
     without_gaps,
 )
+from emgclean.metrics.published import PUBLISHED_MEASURES, published_measures
 from emgclean.metrics.spectra import mean_and_median_frequency
 
 MEASURES = {
@@ -26,6 +27,7 @@ TRUTH_MEASURES = {
     "relative_error": "Energy of the error over that of the true EMG (Nougarou eq. 11)",
     "coherence": "Mean coherence with the true EMG from 10 to 100 Hz (Nougarou eq. 12)",
     "snr_db": "Power of the true EMG over that of the error",
+    **PUBLISHED_MEASURES,
 }
 LONGEST_INTERVAL = 2.5
 """In median intervals. A longer one spans a gap, or a stretch in which the heart does not show."""
@@ -55,6 +57,7 @@ def channel_measures(
         table["relative_error"] = relative_error(truth, cleaned)
         table["coherence"] = coherence(truth, cleaned, fs)
         table["snr_db"] = snr_db(truth, cleaned)
+        table |= published_measures(truth, cleaned, fs)
     return table
 
 

@@ -1,0 +1,28 @@
+"""Overlapping stretches of a long recording, so that time and memory grow only with its length."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Stretch:
+    start: int
+    stop: int
+    own_start: int
+    own_stop: int
+    """The own parts of a recording's stretches tile it; the rest of each is margin."""
+
+    @property
+    def rows(self) -> slice:
+        return slice(self.start, self.stop)
+
+
+def stretches(count: int, fs: float, longest_s: float, margin_s: float) -> list[Stretch]:
+    """The fewest stretches of equal length whose own parts last at most `longest_s`."""
+    edges = (
+        np.linspace(0, count, max(int(np.ceil(count / fs / longest_s)), 1) + 1).round().astype(int).tolist()
+    )
+    margin = round(margin_s * fs)
+    return [Stretch(max(a - margin, 0), min(b + margin, count), a, b) for a, b in pairwise(edges)]
