@@ -1,0 +1,22 @@
+"""Remove the heartbeat from every EMG recording of a study.
+
+    snakemake --cores 2                            the simulated demo study, into demo/
+    snakemake --cores 2 --configfile config.yaml   your own, as `emgclean init` wrote it
+"""
+
+from emgclean.pipeline.snakefile import open_run
+
+RUN = open_run(workflow, config)
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/signals.smk"
+include: "workflow/rules/beats.smk"
+include: "workflow/rules/cleaning.smk"
+include: "workflow/rules/cohort.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        RUN.manifests(),

@@ -1,0 +1,27 @@
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python=3.11
+  - pip
+  - pip:
+      - bioread==2025.5.2
+      - charset-normalizer==3.5.3
+      - edfio==0.4.18
+      - EMD-signal==1.10.0
+      - ezc3d==1.7.2
+      - h5py==3.16.0
+      - jinja2==3.1.6
+      - numpy==2.4.6
+      - openpyxl==3.1.5
+      - pandas==3.1.2
+      - plotly==7.2.0
+      - psutil==7.2.2
+      - pyarrow==26.0.1
+      - pydantic==2.14.4
+      - pymatreader==1.3.2
+      - PyWavelets==1.9.0
+      - scikit-learn==1.9.1
+      - scipy==1.17.1
+      - threadpoolctl==3.8.0
+      - wfdb==4.3.1

@@ -1,0 +1,4 @@
+from emgclean.pipeline.job import run_job
+from emgclean.pipeline.stages.metrics import compute
+
+run_job(snakemake, compute)

@@ -1,0 +1,9 @@
+from pathlib import Path
+
+from emgclean.replications.job_log import job_log
+from emgclean.replications.plan import Request
+from emgclean.replications.summary import summarize
+
+with job_log(Path(snakemake.log[0])):
+    outputs = {name: Path(path) for name, path in snakemake.output.items()}
+    summarize(Request(**snakemake.params.request), [Path(path) for path in snakemake.input], **outputs)

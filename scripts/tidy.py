@@ -1,0 +1,3 @@
+from emgclean.pipeline.job import run_job
+
+run_job(snakemake)

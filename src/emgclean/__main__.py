@@ -1,0 +1,3 @@
+from emgclean.cli import main
+
+main()

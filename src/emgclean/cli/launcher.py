@@ -1,0 +1,134 @@
+"""Start Snakemake, watch it, and leave no process behind."""
+
+import os
+import signal
+import subprocess
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from emgclean.errors import Refused
+from emgclean.pipeline.folder import workflow_root
+
+WATCH_EVERY_S = 0.25
+CANCEL_WITHIN_S = 60.0
+"""The time that Snakemake gets to cancel its jobs on a cluster."""
+USABLE_MEMORY = 0.8
+"""The share of this machine's memory that local jobs may ask for together."""
+
+
+def all_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def profile_path(profile: str) -> str:
+    """One of ours by its name, or a folder; any other name is left for Snakemake to look up."""
+    ours = workflow_root() / "workflow" / "profiles" / profile
+    if profile == "slurm":
+        from importlib.util import find_spec
+
+        if find_spec("snakemake_executor_plugin_slurm") is None:
+            raise Refused("--profile slurm needs Snakemake's SLURM plugin: pip install 'emgclean[slurm]'.")
+    if Path(profile).name == profile and ours.is_dir():
+        return str(ours)
+    return str(Path(profile).absolute()) if Path(profile).exists() else profile
+
+
+def launch(
+    snakefile: Path,
+    out: Path,
+    config: Mapping[str, Any],
+    *,
+    cores: int,
+    profile: str | None = None,
+    arguments: Sequence[str] = (),
+    log: Path | None = None,
+    watch: Callable[[], None] = lambda: None,
+    lock: int | None = None,
+) -> bool:
+    """Run a workflow with `out` as its working folder, and say whether it succeeded.
+
+    `config` goes on the command line, to cluster jobs too: keep paths and long values in a file in `out`.
+    Snakemake's own output goes to `log`, or else to the terminal. `watch` is called a few times a second.
+    `lock` is a descriptor for Snakemake to hold too, in case this process is killed and it is not.
+    """
+    command = [sys.executable, "-m", "snakemake", "--snakefile", str(snakefile)]
+    command += ["--workflow-profile", profile_path("default")]
+    if profile:
+        command += ["--profile", profile_path(profile), "--local-cores", str(cores)]
+    else:
+        memory_mb = int(USABLE_MEMORY * psutil.virtual_memory().total / 1e6)
+        command += ["--cores", str(cores), "--resources", f"mem_mb={memory_mb}"]
+    command += ["--nocolor", *arguments]
+    if config:
+        command += ["--config", *(f"{key}={value}" for key, value in config.items())]
+    with ExitStack() as stack:
+        if log:
+            log.parent.mkdir(parents=True, exist_ok=True)
+        output = stack.enter_context(log.open("ab")) if log else None
+        stack.enter_context(_ending_as_ctrl_c())
+        process = subprocess.Popen(
+            command,
+            cwd=out,
+            stdin=subprocess.DEVNULL,
+            stdout=output,
+            stderr=output,
+            # Python would otherwise import from the working folder, which may hold anything.
+            env={**os.environ, "PYTHONSAFEPATH": "1", **_absolute_python_path()},
+            pass_fds=[lock] if lock is not None and os.name == "posix" else [],
+        )
+        try:
+            while True:
+                watch()
+                with suppress(subprocess.TimeoutExpired):
+                    return process.wait(WATCH_EVERY_S) == 0
+        finally:
+            if process.poll() is None:
+                _stop(process, on_cluster=profile is not None)
+
+
+def _absolute_python_path() -> dict[str, str]:
+    folders = filter(None, os.environ.get("PYTHONPATH", "").split(os.pathsep))
+    joined = os.pathsep.join(str(Path(folder).absolute()) for folder in folders)
+    return {"PYTHONPATH": joined} if joined else {}
+
+
+@contextmanager
+def _ending_as_ctrl_c() -> Iterator[None]:
+    """`kill` and a closed terminal stop the jobs as Ctrl-C does. Under nohup the latter stays ignored."""
+    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    numbers = [number for number in numbers if signal.getsignal(number) == signal.SIG_DFL]
+    for number in numbers:
+        signal.signal(number, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        for number in numbers:
+            signal.signal(number, signal.SIG_DFL)
+
+
+def _stop(process: subprocess.Popen[bytes], on_cluster: bool) -> None:
+    """Local jobs are killed outright, which loses no finished work. A cluster's must be cancelled."""
+    if on_cluster:
+        with suppress(subprocess.TimeoutExpired, KeyboardInterrupt):
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(
+                    1
+                )  # Ctrl-C at a terminal has reached it already, and a second would cut it short.
+            process.send_signal(signal.SIGINT)
+            process.wait(CANCEL_WITHIN_S)
+    doomed: list[psutil.Process] = []
+    waiting = [psutil.Process(process.pid)] if process.poll() is None else []
+    while waiting:
+        with suppress(psutil.NoSuchProcess):
+            doomed.append(one := waiting.pop())
+            one.suspend()  # So that it starts no other while its children are listed.
+            waiting += one.children()
+    for one in doomed:
+        with suppress(psutil.NoSuchProcess):
+            one.kill()
+    process.wait()

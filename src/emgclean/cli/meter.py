@@ -1,0 +1,55 @@
+"""A run's progress: bars on a terminal, and a line now and then in a log."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from emgclean.cli.console import say
+from emgclean.pipeline.run import Run
+from emgclean.pipeline.standing import Pulse
+
+LINE_EVERY_S = 10.0
+
+
+@contextmanager
+def showing_progress(run: Run) -> Iterator[Callable[[], None]]:
+    """Yields the function that brings the display up to date."""
+    pulse = Pulse(run)
+    with (_bars if sys.stdout.isatty() else _lines)(pulse) as update:
+        yield update
+
+
+@contextmanager
+def _bars(pulse: Pulse) -> Iterator[Callable[[], None]]:
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+
+    columns = TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
+    with Progress(*columns, auto_refresh=False, transient=True) as progress:
+        bars = {step: progress.add_task(step, total=total) for step, total in pulse.totals.items()}
+
+        def update() -> None:
+            for step, done in pulse.done().items():
+                progress.update(bars[step], completed=done)
+            progress.refresh()
+
+        yield update
+
+
+@contextmanager
+def _lines(pulse: Pulse) -> Iterator[Callable[[], None]]:
+    told_at, told = time.monotonic(), ""
+
+    def update() -> None:
+        nonlocal told_at, told
+        if time.monotonic() - told_at < LINE_EVERY_S:
+            return
+        done = pulse.done()
+        step = next((step for step, total in pulse.totals.items() if done[step] < total), None)
+        line = f"{100 * sum(done.values()) / pulse.totals.total():3.0f} % of the steps"
+        line += f"; {step}: {round(done[step], 1):g} of {pulse.totals[step]}" if step else ""
+        if line != told:
+            say(line)
+        told_at, told = time.monotonic(), line
+
+    yield update

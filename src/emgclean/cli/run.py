@@ -1,0 +1,210 @@
+"""`emgclean run` and `emgclean demo`."""
+
+import json
+import tempfile
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from emgclean.cli.console import DONE, FAILED, SOME_REFUSED, complain, say
+from emgclean.errors import Refused
+
+if TYPE_CHECKING:
+    from emgclean.pipeline.run import Run
+    from emgclean.pipeline.settings import Settings
+
+Cores = Annotated[int | None, typer.Option(min=1, metavar="N", help="Cores to use. By default, all.")]
+OURS_TO_SET = ("--snakefile", "-s", "--directory", "-d", "--configfile", "--configfiles")
+LOG_TAIL_LINES = 15
+
+
+def run(
+    data: Annotated[
+        Path,
+        typer.Argument(metavar="DATA|CONFIG", help="A folder, one file, a recordings.tsv or a config.yaml."),
+    ],
+    snakemake_args: Annotated[
+        list[str] | None, typer.Argument(metavar="[-- SNAKEMAKE_ARGS]", help="Passed on to Snakemake.")
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="OUT", help="The results' folder.")
+    ] = None,
+    cores: Cores = None,
+    fs: Annotated[
+        float | None, typer.Option(metavar="HZ", help="The sampling rate, if files give none.")
+    ] = None,
+    channels: Annotated[str | None, typer.Option(metavar="A,B", help="The EMG channels to clean.")] = None,
+    reference: Annotated[str | None, typer.Option(metavar="NAME", help="The ECG lead, or none.")] = None,
+    methods: Annotated[
+        str | None, typer.Option(metavar="A,B", help="The methods to run and compare.")
+    ] = None,
+    profile: Annotated[
+        str | None, typer.Option(metavar="slurm", help="Run on a cluster: slurm, or a Snakemake profile.")
+    ] = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", "-n", help="Only say what would be done, and why.")
+    ] = False,
+) -> None:
+    """Clean every recording of a study. Run again, it does only what is missing or has changed."""
+    from emgclean.pipeline.settings import anchored, checked_settings, merged, read_config
+
+    is_config = data.suffix.lower() in (".yaml", ".yml")
+    typed, arguments = _parted(snakemake_args or [])
+    flags = {"output": output, "fs": fs, "channels": channels, "reference": reference, "methods": methods}
+    typed |= {name: value for name, value in flags.items() if value is not None}
+    values = (
+        merged(read_config(data), anchored(typed, Path.cwd()))
+        if is_config
+        else anchored({**typed, "data": data}, Path.cwd())
+    )
+    settings = checked_settings(values, str(data) if is_config else "The command")
+    raise typer.Exit(_carry_out(settings, values, cores, profile, arguments, dry_run))
+
+
+def demo(
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="OUT", help="The results' folder.")
+    ] = Path("demo"),
+    cores: Cores = None,
+) -> None:
+    """Simulate a study of 12 subjects at 4 forces, clean it by three methods, and compare them."""
+    from emgclean.pipeline.demo import demo_values
+    from emgclean.pipeline.settings import checked_settings
+
+    values = demo_values(output.expanduser().absolute())
+    say("The demo's recordings are simulated: no person was recorded.")
+    raise typer.Exit(_carry_out(checked_settings(values, "The demo"), values, cores, is_demo=True))
+
+
+def _parted(arguments: Sequence[str]) -> tuple[dict[str, Any], list[str]]:
+    """The settings given after --config, and Snakemake's other arguments."""
+    import yaml
+
+    if arguments and Path(arguments[0]).exists():
+        raise Refused(
+            f"Give one folder, file or sheet as the data; {arguments[0]} is a second. Did a name need quotes?"
+        )
+    typed, others, in_config = {}, [], False
+    for argument in arguments:
+        if argument.partition("=")[0] in OURS_TO_SET:
+            raise Refused(
+                f"emgclean sets {argument} itself. Give a config.yaml as the data, and the folder after -o."
+            )
+        in_config = argument in ("--config", "-C") or (in_config and not argument.startswith("-"))
+        if not in_config:
+            others.append(argument)
+        elif not argument.startswith("-"):
+            key, equals, text = argument.partition("=")
+            try:
+                typed[key] = yaml.safe_load(text)
+            except yaml.YAMLError:
+                equals = ""
+            if not equals:
+                raise Refused(f"Cannot read '{argument}' after --config. Write name=value.")
+    return typed, others
+
+
+def _carry_out(
+    settings: "Settings",
+    values: Mapping[str, Any],
+    cores: int | None,
+    profile: str | None = None,
+    arguments: Sequence[str] = (),
+    dry_run: bool = False,
+    is_demo: bool = False,
+) -> int:
+    from emgclean.cli.launcher import all_cores, profile_path
+    from emgclean.pipeline import account
+    from emgclean.pipeline.ledger import Ledger
+    from emgclean.pipeline.plan import Plan
+    from emgclean.pipeline.snakefile import only_looks
+    from emgclean.pipeline.standing import standing_of
+    from emgclean.pipeline.start import locked_plan, start
+
+    cores = cores or all_cores()
+    if profile:
+        profile_path(profile)
+    if dry_run:
+        plan = Plan(settings)
+        say(*account.notices(plan), *account.intentions(plan), "This was a dry run: nothing was changed.")
+        return DONE
+    if arguments and only_looks(list(arguments)):
+        return _let_snakemake_look(values, cores, arguments)
+    try:
+        plan, lock = locked_plan(settings, is_demo)
+        with lock:
+            say(*account.notices(plan))
+            started = start(plan, cores)
+            ledger, waiting = plan.ledger, sum(entry.recording in plan.work for entry in plan.study.entries)
+            say(account.opening(started, len(plan.study.entries), waiting))
+            del plan
+            if started.jobs:
+                if not _run_jobs(started, cores, profile, arguments, lock.descriptor):
+                    return FAILED
+                ledger = Ledger(started.out)
+    except KeyboardInterrupt:
+        complain("Stopped. What was finished is kept, and the same command goes on from there.")
+        return FAILED
+    standing = standing_of(started, ledger)
+    if not standing.complete:
+        say("Snakemake has ended, and some stages still wait: see `emgclean status`.")
+        return DONE if arguments else FAILED
+    say(*account.closing(standing))
+    return SOME_REFUSED if any(one.status == "failed" for one in standing.verdicts.values()) else DONE
+
+
+def _run_jobs(started: "Run", cores: int, profile: str | None, arguments: Sequence[str], lock: int) -> bool:
+    from emgclean.cli.launcher import launch
+    from emgclean.cli.meter import showing_progress
+    from emgclean.pipeline.folder import workflow_root
+    from emgclean.pipeline.snakefile import STARTED
+
+    log = started.out / "logs" / f"run-{started.number}" / "snakemake.log"
+    with showing_progress(started) as watch:
+        succeeded = launch(
+            workflow_root() / "Snakefile",
+            started.out,
+            {STARTED: started.number},
+            cores=cores,
+            profile=profile,
+            arguments=arguments,
+            log=log,
+            watch=watch,
+            lock=lock,
+        )
+    if not succeeded:
+        complain(*_failure_in_words(started, log))
+    return succeeded
+
+
+def _failure_in_words(started: "Run", own_log: Path) -> list[str]:
+    import shutil
+
+    jobs = [(step, batch) for batch, loads in started.jobs.items() for step in loads]
+    logs = [
+        started.out / started.log(*job) for job in jobs if not (started.out / started.manifest(*job)).exists()
+    ]
+    log = next((log for log in logs if log.exists() and log.stat().st_size), own_log)
+    tail = log.read_text(encoding="utf-8", errors="replace").splitlines()[-LOG_TAIL_LINES:]
+    free_mb = shutil.disk_usage(started.out).free / 1e6
+    return [
+        f"The run stopped before its end. The last lines of {log}:",
+        *(f"    {line}" for line in tail),
+        *[f"The disk is full, or nearly: {free_mb:.0f} MB are free. `keep: cleaned` saves space."]
+        * (free_mb < 100),
+        "What was finished is kept. Once the cause is mended, the same command goes on from there.",
+    ]
+
+
+def _let_snakemake_look(values: Mapping[str, Any], cores: int, arguments: Sequence[str]) -> int:
+    from emgclean.cli.launcher import launch
+    from emgclean.pipeline.folder import workflow_root
+
+    with tempfile.TemporaryDirectory() as scratch:
+        config = Path(scratch, "config.yaml")
+        config.write_text(json.dumps(values, default=str, ensure_ascii=False), encoding="utf-8")
+        arguments = [*arguments, "--configfile", str(config)]
+        succeeded = launch(workflow_root() / "Snakefile", Path(scratch), {}, cores=cores, arguments=arguments)
+    return DONE if succeeded else FAILED

@@ -1,0 +1,31 @@
+"""`emgclean status`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from emgclean.cli.console import say
+
+STATES = ("done", "waiting", "failed", "skipped")
+
+
+def status(output: Annotated[Path, typer.Argument(metavar="OUT", help="The results' folder.")]) -> None:
+    """Show how many recordings are done, waiting and failed at each stage, and each failure's cause."""
+    from emgclean.pipeline.account import tally
+    from emgclean.pipeline.lock import in_use
+    from emgclean.pipeline.standing import look
+
+    running, standing = in_use(output), look(output)
+    width = max(map(len, standing.counts))
+    say(f"{'stage':<{width}}" + "".join(f"{state:>9}" for state in STATES))
+    for step, count in standing.counts.items():
+        say(f"{step:<{width}}" + "".join(f"{count[state]:>9,}" for state in STATES))
+    for recording, step, outcome in standing.failures:
+        say("", f"{recording} failed at {step}: {outcome.message}", f"  Log: {output / outcome.log}")
+    if running:
+        say("", "A run is in progress.")
+    elif standing.complete:
+        say("", f"The last run is complete. {tally(standing)}")
+    else:
+        say("", "No run is in progress, and work is left. The same `emgclean run` goes on from here.")

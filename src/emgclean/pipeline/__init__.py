@@ -1,0 +1,1 @@
+"""A whole study: settings, the recordings sheet, the plan, the batch runner and the artifact store."""

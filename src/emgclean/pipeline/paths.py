@@ -1,0 +1,32 @@
+"""Paths as people type them, on this system or on Windows."""
+
+import os
+from pathlib import Path, PureWindowsPath
+
+
+def located(text: str, folder: Path) -> Path:
+    """The absolute path that `text` means in a file that lies in `folder`, whether or not it exists."""
+    literal = Path(os.path.abspath(folder / os.path.expanduser(text)))  # noqa: PTH100, PTH111
+    if os.path.lexists(literal):
+        return literal
+    text = text.strip('"')  # Explorer's "Copy as path" adds them.
+    windows = PureWindowsPath(text)
+    if windows.drive and os.name != "nt":
+        # The study was copied here from another computer: go on from the folder of the same name.
+        names = [part.casefold() for part in windows.parts[:-1]]
+        starts = [i + 1 for i, name in enumerate(names) if name == folder.name.casefold()]
+        found = (_in_any_case(folder.joinpath(*windows.parts[start:])) for start in starts)
+        return next((path for path in found if path.exists()), literal)
+    return _in_any_case(Path(os.path.abspath(folder / os.path.expanduser(text.replace("\\", "/")))))  # noqa: PTH100, PTH111
+
+
+def _in_any_case(path: Path) -> Path:
+    """Windows ignores letter case. Where exactly one file fits in that way, it is the one meant."""
+    if os.path.lexists(path) or path.parent == path:
+        return path
+    parent = _in_any_case(path.parent)
+    try:
+        alike = [other for other in parent.iterdir() if other.name.casefold() == path.name.casefold()]
+    except OSError:
+        return path
+    return alike[0] if len(alike) == 1 else path

@@ -1,0 +1,1 @@
+"""What each rule does to one recording: load its inputs, call the library, save the result."""

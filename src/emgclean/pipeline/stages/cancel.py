@@ -1,0 +1,34 @@
+"""cancel: one method's cleaned signal, and the tables of what it learnt."""
+
+from importlib import import_module
+
+from emgclean.methods.registry import lookup
+from emgclean.methods.removal import run_method
+from emgclean.pipeline.stages.given import given_beats
+from emgclean.pipeline.stages.localization import full_chain, prepared_from
+from emgclean.pipeline.task import Task
+
+
+def compute(task: Task) -> None:
+    method, entry = lookup(task.step.name.partition("/")[2]), task.entry
+    filtered, given, rest = task.signals("filter"), given_beats(task), {}
+    if entry.rest and "rest" in task.step.inputs:
+        # Not by a plain import, which would put every file reader into the key of every method.
+        rest = import_module(".counterparts", __package__).rest_for(
+            filtered, entry.rest, entry.fs, entry.reference
+        )
+    prepared = prepared_from(filtered, **rest)
+    settings = method.load().Settings(**task.settings["method"])
+    removal = run_method(prepared, method, settings, full_chain(task, prepared, given=given))
+    about = {"method": method.name, "parameters": task.settings["method"], "corrected": given is not None}
+    for name, table in removal.learnt.items():
+        task.save_table(table, f"learnt/{method.name}/{name}", fs=filtered.fs, **about)
+    task.save_signals(
+        list(removal.emg.T),
+        filtered.channels(),
+        filtered.fs,
+        beats=None if removal.beats is None else removal.beats.tolist(),
+        notes=removal.notes,
+        learnt=list(removal.learnt),
+        **about,
+    )

@@ -1,0 +1,117 @@
+"""cohort: the study's tables, each as Parquet and as CSV."""
+
+import json
+import re
+from collections.abc import Collection, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from emgclean.formats.sheets import write_csv
+from emgclean.pipeline.artifacts import METADATA_KEY
+from emgclean.pipeline.entry import Entry
+from emgclean.pipeline.store import read_table
+from emgclean.pipeline.task import CohortTask
+from emgclean.pipeline.verdict import verdict
+
+PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?")
+"""Not `007`, whose zeros a number would lose."""
+
+
+def compute(task: CohortTask) -> None:
+    results, measures = _results(task), _measures(task)
+    labels = _labels(task.entries, {*results.columns, *measures.columns})
+    factors = list(labels.columns[2:])
+    metrics = labels.merge(measures, on="recording")
+    about = {"factors": factors, "simulated": bool(results["simulated"].any())}
+    _save(task, "recordings", labels.join(results), about)
+    _save(task, "metrics", metrics, about)
+    if sum(name.startswith("cancel/") for name in task.step.after) > 1 and len(metrics):
+        from emgclean.metrics.statistics import compare_methods
+
+        comparison = compare_methods(metrics, factors)
+        for name in ("anova", "tukey", "means"):
+            _save(task, name, getattr(comparison, name), {**about, "notes": comparison.notes})
+        notes = "".join(f"{note}\n" for note in comparison.notes)
+        task.create("cohort/statistics_notes.txt").write_text(notes, encoding="utf-8")
+
+
+def _labels(entries: Sequence[Entry], taken: Collection[str]) -> pd.DataFrame:
+    frame = pd.DataFrame(
+        {name: [getattr(entry, name) for entry in entries] for name in ("recording", "subject")}
+    )
+    for factor in dict.fromkeys(name for entry in entries for name in entry.factors):
+        name = factor
+        while name in taken or name in frame:  # A sheet may well have a `status` of its own.
+            name += "_factor"
+        frame[name] = _typed([entry.factors.get(factor, "") for entry in entries])
+    return frame
+
+
+def _typed(texts: list[str]) -> pd.Series:
+    """Numbers if all are, and no two levels such as 1.1 and 1.10 would become one."""
+    levels = set(filter(None, texts))
+    if levels and all(map(PLAIN_NUMBER.fullmatch, levels)) and len(set(map(float, levels))) == len(levels):
+        return pd.to_numeric(pd.Series([text or None for text in texts]))
+    return pd.Series([text or None for text in texts], dtype="string")
+
+
+def _results(task: CohortTask) -> pd.DataFrame:
+    rows = []
+    for entry in task.entries:
+        outcomes = task.outcomes[entry.recording]
+        facts = {name: value for outcome in outcomes.values() for name, value in outcome.facts.items()}
+        rows.append(
+            {
+                **verdict(outcomes)._asdict(),
+                "corrected": entry.beats is not None and outcomes["refine"].ok,
+                **{
+                    name: facts.get(name)
+                    for name in ("beats", "heart_rate_bpm", "duration_s", "fs", "channels")
+                },
+                "simulated": bool(facts.get("simulated")),
+                "file": Path(entry.path).name.encode(errors="replace").decode(),
+                "sha256": entry.sha256,
+            }
+        )
+        rows[-1]["message"] = rows[-1]["message"].encode(errors="replace").decode()
+    floats = dict.fromkeys(("heart_rate_bpm", "duration_s", "fs"), "float64")
+    return pd.DataFrame(rows).astype({"beats": "Int64", "channels": "Int64", **floats})
+
+
+def _measures(task: CohortTask) -> pd.DataFrame:
+    tables = []
+    for entry in task.entries:
+        if task.outcomes[entry.recording]["metrics"].ok:
+            table, _ = read_table(task.out / task.run.steps["metrics"].artifact_of(entry.recording))
+            if count := len(table["method"]):
+                corrected = np.full(count, entry.beats is not None)
+                tables.append(
+                    {"recording": np.full(count, entry.recording, object), **table, "corrected": corrected}
+                )
+    if not tables:
+        return pd.DataFrame(
+            {name: pd.Series(dtype=str) for name in ("recording", "method", "channel", "unit")}
+        )
+    # Only the recordings with a truth have its measures.
+    names = dict.fromkeys(name for table in [max(tables, key=len), *tables] for name in table)
+    return pd.DataFrame(
+        {
+            name: np.concatenate(
+                [one[name] if name in one else np.full(len(one["method"]), np.nan) for one in tables]
+            )
+            for name in names
+        }
+    )
+
+
+def _save(task: CohortTask, name: str, frame: pd.DataFrame, about: dict[str, Any]) -> None:
+    table = pa.Table.from_pandas(frame, preserve_index=False)
+    metadata = {**table.schema.metadata, METADATA_KEY: json.dumps({**task.provenance(), **about})}
+    with task.create(f"cohort/{name}.parquet").open("wb") as file:
+        pq.write_table(table.replace_schema_metadata(metadata), file)
+    write_csv(frame, task.create(f"cohort/{name}.csv"))

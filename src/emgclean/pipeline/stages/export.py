@@ -1,0 +1,55 @@
+"""export: one method's cleaned signal in another format, with the channels that were carried along."""
+
+import shutil
+from pathlib import Path
+
+from emgclean.errors import Refused
+from emgclean.formats.recording import Recording
+from emgclean.formats.writing import write
+from emgclean.pipeline.task import Task
+
+
+def compute(task: Task) -> None:
+    _, form, method = task.step.name.split("/")
+    raw, cleaned = task.signals("ingest"), task.signals(f"cancel/{method}")
+    lead = next(iter(raw.channels("ecg")), {})
+    recording = Recording(
+        cleaned.read(),
+        cleaned.fs,
+        cleaned.names(),
+        [channel["unit"] for channel in cleaned.channels()],
+        reference=raw.lead(),
+        reference_name=lead.get("name"),
+        reference_unit=lead.get("unit", ""),
+        aux=dict(zip(raw.names("aux"), raw.read("aux").T, strict=True)),
+        aux_units={channel["name"]: channel["unit"] for channel in raw.channels("aux")},
+        mains_hz=raw.metadata["mains_hz"],
+        simulated=raw.metadata["simulated"],
+    )
+    provenance = {**task.provenance(), "method": method, "parameters": cleaned.metadata["parameters"]}
+    if form == "bids":
+        _derivative(task, recording, method, provenance)
+    else:
+        name = f"export/{method}/{task.entry.recording}.{form}"
+        try:
+            notes = write(recording, task.create(name), provenance=provenance)
+        except Refused as refusal:
+            raise Refused(str(refusal).replace(str(task.create(name)), name)) from refusal
+        print(*(f"{name}: {note}\n" for note in notes), sep="", end="")
+
+
+def _derivative(task: Task, recording: Recording, method: str, provenance: dict[str, object]) -> None:
+    from emgclean.formats.bids import derivative
+
+    source, root, staged = Path(task.entry.path), f"export/{method}/bids", task.scratch / "bids"
+    if not derivative.is_bids(source):
+        raise Refused(f"{source.name} is not named as EMG-BIDS asks, so it has no place in the derivative.")
+    shutil.rmtree(staged, ignore_errors=True)
+    for path in derivative.write_recording(recording, source, staged, method, provenance):
+        path.replace(task.create(f"{root}/{path.relative_to(staged).as_posix()}"))
+    # The description belongs to no one recording. Each job writes the same one, and whole.
+    derivative.write_description(staged)
+    (task.out / root).mkdir(parents=True, exist_ok=True)
+    for path in staged.iterdir():
+        if path.is_file():
+            path.replace(task.out / root / path.name)

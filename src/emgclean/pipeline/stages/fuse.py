@@ -1,0 +1,9 @@
+"""fuse: the periodic events, moved onto the main events beside them."""
+
+from emgclean.pipeline.stages.localization import events_table, light_chain
+from emgclean.pipeline.task import Task
+
+
+def compute(task: Task) -> None:
+    chain = light_chain(task, "fused_events")
+    task.save_table(events_table(chain.fused_events, chain.fs), fs=chain.fs)

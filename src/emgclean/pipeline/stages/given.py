@@ -1,0 +1,61 @@
+"""The beats that a user gives in place of detection: a CSV file whose `time_s` column is the whole list."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+
+from emgclean.arrays import Samples
+from emgclean.errors import Refused
+from emgclean.pipeline.task import Task
+
+CLOSEST_S = 0.1
+"""No heart beats twice within this, so two such rows are one beat clicked twice, or the wrong unit."""
+
+
+def given_beats(task: Task) -> Samples | None:
+    if task.entry.beats is None or "beats" not in task.step.inputs:
+        return None
+    facts = task.outcomes["ingest"].facts
+    return read_beats(Path(task.entry.beats), facts["fs"], round(facts["duration_s"] * facts["fs"]))
+
+
+def read_beats(path: Path, fs: float, samples: int) -> Samples:
+    """Sorted sample indexes. A file with no rows means that there is no heart."""
+    from emgclean.formats.sheets import read_cells
+
+    if not (rows := read_cells(path)):
+        return np.zeros(0, np.int64)
+    names = [[cell.casefold() for cell in row] for row in rows]
+    header = next((index for index, row in enumerate(names) if "time_s" in row), None)
+    if header is None:
+        raise Refused(f"{path} has no column 'time_s'. Put that name above the beats' times in seconds.")
+    column = names[header].index("time_s")
+    for row in rows[header + 1 :]:
+        if any(cell and not name for name, cell in zip(names[header], row, strict=True)):
+            raise Refused(
+                f"{path} has a row with more cells than names. Write the times with a decimal point."
+            )
+    times_s = [_seconds(row[column], path) for row in rows[header + 1 :] if row[column]]
+    if not times_s and len(rows) > header + 1:
+        raise Refused(f"{path} has rows, but none with a 'time_s'. For no heart, leave only the header.")
+    for time_s in times_s:
+        if not 0 <= time_s <= samples / fs:
+            raise Refused(
+                f"{path} has a beat at {time_s:g} s, but the recording runs from 0 to {samples / fs:g} s. "
+                "Give seconds from its start, and check that the file belongs to this recording."
+            )
+    beats = np.unique(np.minimum(np.rint(np.array(times_s) * fs), samples - 1)).astype(np.int64)
+    if len(close := beats[:-1][np.diff(beats) < CLOSEST_S * fs]):
+        raise Refused(f"{path} has two beats within {CLOSEST_S:g} s, at {close[0] / fs:.3f} s. Delete one.")
+    return beats
+
+
+def _seconds(cell: str, path: Path) -> float:
+    try:
+        value = float(cell.replace(",", "."))
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise Refused(f"{path} has '{cell}' under 'time_s'. Give each beat's time as a number of seconds.")
+    return value

@@ -1,0 +1,44 @@
+"""metrics: the measures and the quality checks, a row to each method and channel."""
+
+import numpy as np
+
+from emgclean.arrays import Table
+from emgclean.errors import Refused
+from emgclean.metrics.measures import channel_measures, heart_rate_bpm
+from emgclean.metrics.quality import assess
+from emgclean.pipeline.stages.counterparts import truth_for
+from emgclean.pipeline.stages.localization import stored_beats
+from emgclean.pipeline.task import Task
+
+
+def compute(task: Task) -> None:
+    filtered, heartbeats = task.signals("filter"), stored_beats(task)
+    x, fs, names, truth = filtered.read(), filtered.fs, filtered.names(), None
+    if task.entry.truth:
+        try:
+            truth = truth_for(filtered, task.entry.truth)
+        except Refused as refusal:
+            task.warnings.append(f"The truth was not used. {refusal}")
+    parts: list[Table] = []
+    checks: dict[str, list[str]] = {}
+    for step in task.step.after:
+        if not task.outcomes[step].ok:
+            continue
+        stored = task.signals(step)
+        cleaned, method, own_beats = stored.read(), stored.metadata["method"], stored.metadata["beats"]
+        beats = heartbeats.samples if own_beats is None else np.array(own_beats, np.int64)
+        quality = assess(x, cleaned, fs, heartbeats, names)
+        checks[method] = quality.warnings
+        labels = {
+            "method": np.full(len(names), method, object),
+            "channel": np.array(names, object),
+            "unit": np.array([channel["unit"] for channel in filtered.channels()], object),
+        }
+        parts.append(labels | channel_measures(x, cleaned, fs, beats, truth) | quality.columns)
+    # The first method is the one whose result is meant for use. The others are there to be compared with it.
+    task.warnings += next(iter(checks.values()), [])
+    rate = heart_rate_bpm(heartbeats.samples, fs)
+    task.facts["heart_rate_bpm"] = None if np.isnan(rate) else float(rate)
+    columns = parts[0] if parts else dict.fromkeys(("method", "channel", "unit"), np.zeros(0, object))
+    table = {name: np.concatenate([part[name] for part in parts]) for name in columns} if parts else columns
+    task.save_table(table, checks=checks)

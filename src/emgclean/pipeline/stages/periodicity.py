@@ -1,0 +1,9 @@
+"""periodicity: one event to each cycle of the cardiac source."""
+
+from emgclean.pipeline.stages.localization import events_table, light_chain
+from emgclean.pipeline.task import Task
+
+
+def compute(task: Task) -> None:
+    chain = light_chain(task, "periodic_events")
+    task.save_table(events_table(chain.periodic_events, chain.fs), fs=chain.fs)

@@ -1,0 +1,11 @@
+"""width: a window of the median pulse width around each event."""
+
+from emgclean.pipeline.stages.given import given_beats
+from emgclean.pipeline.stages.localization import events_table, light_chain
+from emgclean.pipeline.task import Task
+
+
+def compute(task: Task) -> None:
+    chain = light_chain(task, "windows", given_beats(task))
+    table = events_table(chain.windows.samples, chain.fs) | chain.windows.table()
+    task.save_table(table, fs=chain.fs, corrected=chain.given is not None)

@@ -1,0 +1,41 @@
+"""A step is a stage with its method or format filled in: what one job does to each recording of a batch."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+COHORT = "(cohort)"
+"""In place of a recording's id, for a step that works on the whole study. No id has brackets."""
+
+
+@dataclass(frozen=True)
+class Step:
+    name: str
+    """The rule's name, then its wildcards: `filter`, `cancel/highpass`, `export/edf/highpass`."""
+    code: list[str]
+    """The modules that it runs. What they import is found by itself."""
+    needs: list[str] = field(default_factory=list)
+    """The steps whose artifacts it reads. Where one of them failed, it is skipped."""
+    after: list[str] = field(default_factory=list)
+    """The steps whose artifacts it reads where they succeeded."""
+    settings: dict[str, Any] = field(default_factory=dict)
+    inputs: list[str] = field(default_factory=list)
+    """What it reads of the user's: `source`, `beats`, `truth`, `rest`, `labels` (subject and factors)."""
+    assets: list[str] = field(default_factory=list)
+    """Further files that shape its result, such as templates, as patterns from the package's folder."""
+    artifact: str = ""
+    """Its main artifact in the recording's folder, without the suffix."""
+    bulky: bool = False
+    """Whether that artifact is deleted under `keep: cleaned`."""
+    whole: bool = False
+    """Whether it works on the whole study, in one job."""
+
+    @property
+    def rule(self) -> str:
+        return self.name.partition("/")[0]
+
+    @property
+    def upstream(self) -> list[str]:
+        return self.needs + self.after
+
+    def artifact_of(self, recording: str) -> str:
+        return f"recordings/{recording}/{self.artifact}.parquet"

@@ -1,0 +1,115 @@
+"""What a stage's function is handed: one recording, or the whole study, and a place for its results."""
+
+import sys
+import time
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from emgclean.arrays import Signal, Table
+from emgclean.pipeline import store
+from emgclean.pipeline.entry import Entry
+from emgclean.pipeline.folder import FORMAT_VERSION
+from emgclean.pipeline.ledger import Outcome
+from emgclean.pipeline.run import Run
+from emgclean.pipeline.step import Step
+
+LATENCY_S = 30.0
+"""How long a shared file system may take to show a file that another node wrote."""
+LIBRARIES = ("numpy", "scipy", "pywt", "sklearn", "PyEMD", "statsmodels")
+
+
+class Unfinished(Exception):
+    """A failure that is no fault of the recording, so that the next run tries again."""
+
+
+class _Task:
+    def __init__(self, run: Run, step: Step, key: str, scratch: Path) -> None:
+        self.run, self.step, self.key = run, step, key
+        self.out = run.out
+        self.settings = step.settings
+        self.scratch = scratch
+        """A folder of this job's own, on the disk of the results."""
+        self.warnings: list[str] = []
+        """Add what a person should look at: it sets the recording's status to `warning`."""
+        self.facts: dict[str, Any] = {}
+        self.created: dict[str, Path] = {}
+
+    def create(self, name: str) -> Path:
+        """Where to write the file that will be `name` in the output folder, once the task has succeeded."""
+        return self.created.setdefault(name, self.scratch / f"{len(self.created)}{Path(name).suffix}")
+
+    def provenance(self) -> dict[str, Any]:
+        return {
+            "format_version": FORMAT_VERSION,
+            "stage": self.step.rule,
+            "parameters": self.settings,
+            "key": self.key,
+            "version": self.run.version,
+            "libraries": {
+                name: getattr(sys.modules[name], "__version__", "")
+                for name in LIBRARIES
+                if name in sys.modules
+            },
+        }
+
+
+class CohortTask(_Task):
+    entries: list[Entry]
+    outcomes: dict[str, dict[str, Outcome]]
+    """By recording, then by step, for the steps that this one follows."""
+
+
+class Task(_Task):
+    entry: Entry
+    outcomes: dict[str, Outcome]
+    """This recording's, by step. Those of the steps that this one follows are all there."""
+
+    def signals(self, step: str) -> store.Signals:
+        """The signal that an upstream step stored."""
+        signals = store.open_signals(self._artifact(step))
+        self._check(step, signals.metadata)
+        return signals
+
+    def table(self, step: str) -> tuple[Table, dict[str, Any]]:
+        """The table that an upstream step stored, and its metadata."""
+        table, metadata = store.read_table(self._artifact(step))
+        self._check(step, metadata)
+        return table, metadata
+
+    def save_signals(
+        self, columns: Sequence[Signal], channels: Sequence[Mapping[str, str]], fs: float, **metadata: Any
+    ) -> None:
+        path = self.create(self.step.artifact_of(self.entry.recording))
+        store.write_signals(path, columns, channels, fs, {**self.provenance(), **metadata})
+
+    def save_table(self, table: Table, artifact: str = "", **metadata: Any) -> None:
+        path = self.create(f"recordings/{self.entry.recording}/{artifact or self.step.artifact}.parquet")
+        store.write_table(path, table, {**self.provenance(), **metadata})
+
+    def provenance(self) -> dict[str, Any]:
+        simulated = (self.facts if self.step.name == "ingest" else self.outcomes["ingest"].facts).get(
+            "simulated"
+        )
+        return {
+            **super().provenance(),
+            "recording": self.entry.recording,
+            "source_sha256": self.entry.sha256,
+            "simulated": bool(simulated),
+            "warnings": self.warnings,
+        }
+
+    def _artifact(self, step: str) -> Path:
+        if step not in self.step.upstream:
+            raise LookupError(
+                f"'{self.step.name}' reads '{step}' without saying so, which its key would miss"
+            )
+        path = self.out / self.run.steps[step].artifact_of(self.entry.recording)
+        deadline = time.monotonic() + LATENCY_S
+        while not path.exists() and time.monotonic() < deadline:
+            time.sleep(0.5)
+        return path
+
+    def _check(self, step: str, metadata: Mapping[str, Any]) -> None:
+        if metadata["key"] != self.outcomes[step].key:
+            raise Unfinished(f"The artifact of '{step}' was replaced during the run.")

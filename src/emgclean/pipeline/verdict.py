@@ -1,0 +1,35 @@
+"""A recording's status and message, from the outcomes of its steps."""
+
+from collections.abc import Mapping
+from typing import Literal, NamedTuple
+
+from emgclean.pipeline.ledger import Outcome
+
+
+class Verdict(NamedTuple):
+    status: Literal["ok", "warning", "failed"]
+    message: str
+
+
+def verdict(outcomes: Mapping[str, Outcome]) -> Verdict:
+    """A method that declines a recording is a warning if another cleaned it. Other failures fail it."""
+    cleaned = any(outcome.ok for step, outcome in outcomes.items() if step.startswith("cancel/"))
+    failures: list[str] = []
+    warnings: list[str] = []
+    for step, outcome in outcomes.items():
+        warnings += outcome.warnings
+        if outcome.status not in ("ok", "skipped"):
+            declined = step.startswith("cancel/") and outcome.status in ("lacking", "refused")
+            (warnings if declined and cleaned else failures).append(failure_in_words(step, outcome))
+    message = " ".join(dict.fromkeys(_sentence(text) for text in failures + warnings))
+    return Verdict("failed" if failures else "warning" if warnings else "ok", message)
+
+
+def failure_in_words(step: str, outcome: Outcome) -> str:
+    """With the step's name, unless the message is about the user's file or names the method itself."""
+    plain = outcome.status == "lacking" or (outcome.status == "refused" and "/" not in step)
+    return outcome.message if plain else f"{step}: {outcome.message}"
+
+
+def _sentence(text: str) -> str:
+    return text if text.endswith((".", "?", "!")) else f"{text}."

@@ -1,0 +1,127 @@
+# From the conditioned signal to the places of the heartbeats.
+
+
+rule dwt:
+    """Keep the wavelet details that hold the QRS complex."""
+    input:
+        earlier("dwt"),
+    output:
+        manifest("dwt"),
+    log:
+        job_log("dwt"),
+    retries: RETRIES
+    priority: 3
+    conda:
+        "../../envs/signals.yaml"
+    resources:
+        **needs("dwt"),
+    script:
+        "../../scripts/dwt.py"
+
+
+rule ica:
+    """Separate them into independent sources."""
+    input:
+        earlier("ica"),
+    output:
+        manifest("ica"),
+    log:
+        job_log("ica"),
+    retries: RETRIES
+    priority: 4
+    conda:
+        "../../envs/signals.yaml"
+    resources:
+        **needs("ica"),
+    script:
+        "../../scripts/ica.py"
+
+
+rule select:
+    """Score each source's periodicity, and choose the cardiac one."""
+    input:
+        earlier("select"),
+    output:
+        manifest("select"),
+    log:
+        job_log("select"),
+    retries: RETRIES
+    priority: 5
+    conda:
+        "../../envs/signals.yaml"
+    resources:
+        **needs("select"),
+    script:
+        "../../scripts/select.py"
+
+
+rule periodicity:
+    """Find one event to each cycle of that source."""
+    input:
+        earlier("periodicity"),
+    output:
+        manifest("periodicity"),
+    log:
+        job_log("periodicity"),
+    retries: RETRIES
+    priority: 6
+    conda:
+        "../../envs/signals.yaml"
+    resources:
+        **needs("periodicity"),
+    script:
+        "../../scripts/periodicity.py"
+
+
+rule fuse:
+    """Move the periodic events onto the main events."""
+    input:
+        earlier("fuse"),
+    output:
+        manifest("fuse"),
+    log:
+        job_log("fuse"),
+    retries: RETRIES
+    priority: 7
+    conda:
+        "../../envs/signals.yaml"
+    resources:
+        **needs("fuse"),
+    script:
+        "../../scripts/fuse.py"
+
+
+rule refine:
+    """Track the beats, and decide whether there is a heart at all."""
+    input:
+        earlier("refine"),
+    output:
+        manifest("refine"),
+    log:
+        job_log("refine"),
+    retries: RETRIES
+    priority: 8
+    conda:
+        "../../envs/signals.yaml"
+    resources:
+        **needs("refine"),
+    script:
+        "../../scripts/refine.py"
+
+
+rule width:
+    """Put a window of the median pulse width around each event."""
+    input:
+        earlier("width"),
+    output:
+        manifest("width"),
+    log:
+        job_log("width"),
+    retries: RETRIES
+    priority: 9
+    conda:
+        "../../envs/signals.yaml"
+    resources:
+        **needs("width"),
+    script:
+        "../../scripts/width.py"
