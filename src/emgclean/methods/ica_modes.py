@@ -23,7 +23,7 @@ FEWEST_S = 2.0  # two beats, on average
 WINDOW_S = 8.0  # five beats of the slowest heart, yet short enough for its rate to hold
 BIN_S = 0.01  # the rectified peaks are averaged over this before their spectrum is taken
 RATES_HZ = np.arange(40, 200.1, 0.5) / 60
-HARMONICS = 4  # the natural variation of the intervals smears the higher ones
+HARMONICS = 5  # the natural variation of the intervals smears the higher ones
 TOOTH = 0.2  # a harmonic owns this share of the base frequency on either side of it
 
 
@@ -31,7 +31,7 @@ class ModeSettings(Parameters):
     quiet_sd: float = Field(2.0, ge=0, le=10)
     """A mode's values within this many standard deviations of its mean are zeroed, to bring out peaks."""
     harmonic_share: float = Field(0.05, gt=0, le=1)
-    """A mode is removed if the heart rate's harmonics hold at least this share of its power."""
+    """A mode is removed if the heart rate's higher harmonics hold at least this share of its power."""
 
 
 def remove_modes(scene: Scene, reference: Signal, settings: ModeSettings) -> Estimate:
@@ -42,7 +42,7 @@ def remove_modes(scene: Scene, reference: Signal, settings: ModeSettings) -> Est
         REFERENCE_GAIN * max(channel.std(dtype=float) for channel in scene.x.T) / reference.std(dtype=float)
     )
     inputs = np.column_stack([scene.x, (gain * reference).astype(scene.x.dtype)])
-    whole = np.ones(len(inputs), bool) if scene.valid is None else scene.valid.all(axis=1)
+    whole = np.ones(len(inputs), bool) if scene.valid is None else np.logical_and.reduce(scene.valid, 1)
     if whole.sum() < FEWEST_S * scene.fs - 1:
         raise Lacking(
             f"ICA needs {FEWEST_S:g} s in which no channel has a gap, and this recording has "
@@ -53,8 +53,8 @@ def remove_modes(scene: Scene, reference: Signal, settings: ModeSettings) -> Est
         _fill_gaps(inputs, scene.valid, modes.mixing.T @ modes.mixing)
 
     hertz, power = _peak_spectra(inputs[:, -1].astype(float), scene.fs, settings.quiet_sd)
-    combs = _combs(hertz)
-    combs = combs[(power @ combs.T).argmax(axis=1)]
+    rates_hz = RATES_HZ[(power @ _combs(hertz, RATES_HZ, first=1).T).argmax(axis=1)]
+    combs = _combs(hertz, rates_hz, first=2)  # "higher harmonics": a smooth rhythm such as gait has few
     shares = np.zeros(len(modes.mixing))
     for index, loadings in enumerate(modes.mixing):
         mode = modes.source(inputs, index)
@@ -94,10 +94,10 @@ def _peak_spectra(x: Signal, fs: float, quiet_sd: float) -> tuple[Signal, Signal
     return hertz, power / np.where(total > 0, total, 1)
 
 
-def _combs(hertz: Signal) -> Signal:
+def _combs(hertz: Signal, rates_hz: Signal, first: int) -> Signal:
     """For each heart rate, weights that sum its harmonics' power, less what the spectrum between predicts."""
-    multiple = hertz / RATES_HZ[:, None]
-    inside = (multiple > 0.5) & (multiple < HARMONICS + 0.5)
+    multiple = hertz / rates_hz[:, None]
+    inside = (multiple > first - 0.5) & (multiple < HARMONICS + 0.5)
     teeth = inside & (np.abs(multiple - np.round(multiple)) <= TOOTH)
     between = inside & ~teeth
     return teeth - between * (teeth.sum(axis=1) / between.sum(axis=1))[:, None]

@@ -6,8 +6,9 @@ threshold are set to zero.
 Departures:
 - The number of levels follows the rate, so that the coarsest scale always ends near 4 Hz.
 - The paper names neither the scales nor the threshold. The scales are those under 62.5 Hz, where the ECG's
-  power lies. The threshold is what EMG can reach there: three standard deviations, taken from a running
-  median so that a contraction raises it and a beat does not. Under 8 Hz there is no EMG and it is zero.
+  power lies. The threshold is what EMG can reach there: four standard deviations, taken from a running
+  median of one second, so that a contraction raises it and a beat does not.
+  Under 8 Hz there is no EMG, and the threshold is zero.
 """
 
 import numpy as np
@@ -28,9 +29,9 @@ MEDIAN_TO_SD = 1 / 0.6745  # for the size of Gaussian noise
 class Settings(Parameters):
     below_hz: float = Field(62.5, ge=4)
     """The scales under this frequency are thresholded."""
-    threshold_sd: float = Field(3.0, gt=0)
+    threshold_sd: float = Field(4.0, gt=0)
     """The threshold, in standard deviations of the scale's EMG."""
-    window_s: float = Field(1.5, ge=0.25, le=600)
+    window_s: float = Field(1.0, ge=0.25, le=600)
     """The span of the running median that gives the EMG's level."""
 
 

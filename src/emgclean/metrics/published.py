@@ -55,7 +55,7 @@ def mean_power_frequency(x: Signal, fs: float) -> Signal:
         hertz, power = power_spectrum(column, fs, MPF_WINDOW_S)
         if np.isnan(power).any():
             hertz, power = power_spectrum(column, fs)
-        means.append(quotient(hertz @ power, power.sum()))
+        means.append(quotient(float(hertz @ power), power.sum()))
     return np.array(means)
 
 
@@ -66,7 +66,7 @@ def mpf_error_pct(true_hz: Signal, found_hz: Signal) -> Signal:
 def variance_snr_db(truth: Signal, estimate: Signal) -> Signal:
     """Golabbakhsh eq. 9, which counts no constant offset as error."""
     pairs = (without_gaps(*pair) for pair in paired_columns(truth, estimate))
-    errors = [quotient(np.var(true - found), np.var(true)) if len(true) else np.nan for true, found in pairs]
+    errors = [quotient((true - found).var(), true.var()) if len(true) else np.nan for true, found in pairs]
     return -10 * np.log10(np.maximum(errors, 10 ** (-HIGHEST_SNR_DB / 10)))
 
 

@@ -1,0 +1,169 @@
+"""`emgclean benchmark`."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from emgclean.cli.console import DONE, FAILED, complain, say
+from emgclean.errors import Refused
+
+if TYPE_CHECKING:
+    from emgclean.replications.plan import Plan
+
+LOG_TAIL_LINES = 15
+LINES_A_RUN = 10
+"""Of progress, where the output is no terminal."""
+
+
+def benchmark(
+    name: Annotated[
+        str, typer.Argument(metavar="NAME", help="nougarou, golabbakhsh, willigenburg, abbaspour or taelman.")
+    ],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT", help="The results' folder.")],
+    repeats: Annotated[int | None, typer.Option(min=1, metavar="N", help="By default, the paper's.")] = None,
+    data: Annotated[
+        list[Path] | None,
+        typer.Option(
+            metavar="DIR",
+            help="Real ECG (WFDB) and ECG-free EMG (tables) in place of the simulator. May be given twice.",
+        ),
+    ] = None,
+    seconds: Annotated[
+        float | None, typer.Option(metavar="S", help="Each signal's length. By default, the paper's.")
+    ] = None,
+    methods: Annotated[str | None, typer.Option(metavar="A,B", help="Only these of its methods.")] = None,
+    cores: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Cores to use. By default, all.")
+    ] = None,
+    profile: Annotated[
+        str | None, typer.Option(metavar="slurm", help="Run on a cluster: slurm, or a Snakemake profile.")
+    ] = None,
+) -> None:
+    """Repeat a paper's experiment and check its claims. Run again, it does only what is missing."""
+    from emgclean.cli.launcher import all_cores, profile_path
+    from emgclean.pipeline.folder import STATE
+    from emgclean.pipeline.lock import Lock
+    from emgclean.replications.plan import PAGE, RESULTS, claim_folder, make_plan
+
+    out = output.expanduser().absolute()
+    config = {
+        "benchmark": name,
+        "repeats": repeats,
+        "seconds": seconds,
+        "methods": [method.strip() for method in methods.split(",") if method.strip()] if methods else None,
+        "data": [str(folder.expanduser().resolve()) for folder in data or ()],
+    }
+    plan = make_plan(config, out)
+    if profile:
+        profile_path(profile)
+    claim_folder(out, name)
+    (out / STATE).mkdir(exist_ok=True)
+    say(*_opening(plan))
+    try:
+        with Lock(out) as lock:
+            if not _run_jobs(plan, out, cores or all_cores(), profile, lock.descriptor):
+                raise typer.Exit(FAILED)
+    except KeyboardInterrupt:
+        complain("Stopped. What was finished is kept, and the same command goes on from there.")
+        raise typer.Exit(FAILED) from None
+    say(*_claims(name, out / RESULTS), f"Plots and claims: {out / PAGE}", f"Figures: {out / RESULTS}")
+    raise typer.Exit(DONE)
+
+
+def _opening(plan: "Plan") -> Iterator[str]:
+    from emgclean.methods.registry import lookup
+    from emgclean.replications.data_files import UNSTATED_HZ
+
+    signals = "real signals" if plan.request.data else "simulated signals"
+    yield f"{plan.request.benchmark}: {plan.repeats} repeat{'s' * (plan.repeats > 1)} on {signals}."
+    if plan.request.data:
+        yield f"Tables are taken as EMG with no ECG in it, and at {UNSTATED_HZ:g} Hz if they give no rate."
+    yield from (f"{name} is {lookup(name).cost}." for name in plan.keys if "slow" in lookup(name).cost)
+
+
+def _run_jobs(plan: "Plan", out: Path, cores: int, profile: str | None, lock: int) -> bool:
+    from emgclean.cli.launcher import launch
+    from emgclean.pipeline.folder import STATE, workflow_root, write_json
+    from emgclean.replications.job_log import REFUSAL
+
+    config, own_log = f"{STATE}/request.json", out / "logs" / "snakemake.log"
+    write_json(out / config, plan.request.model_dump())
+    for old in [*_job_logs(out), own_log]:
+        old.unlink(missing_ok=True)
+    with _showing_progress(plan.repeats, lambda: _repeats_done(plan, out)) as watch:
+        snakefile = workflow_root() / "workflow" / "replications.smk"
+        arguments = ["--configfile", config]
+        if launch(
+            snakefile,
+            out,
+            {},
+            cores=cores,
+            profile=profile,
+            arguments=arguments,
+            log=own_log,
+            watch=watch,
+            lock=lock,
+        ):
+            return True
+    texts = {log: log.read_text(encoding="utf-8", errors="replace") for log in [*_job_logs(out), own_log]}
+    for text in texts.values():
+        if REFUSAL in text:
+            raise Refused(text.partition(REFUSAL)[2].partition("\n")[0])
+    log = next((log for log, text in texts.items() if "Traceback" in text), own_log)
+    complain(
+        f"The benchmark stopped before its end. The last lines of {log}:",
+        *(f"    {line}" for line in texts[log].splitlines()[-LOG_TAIL_LINES:]),
+        "What was finished is kept. Once the cause is mended, the same command goes on from there.",
+    )
+    return False
+
+
+def _job_logs(out: Path) -> list[Path]:
+    return [*out.glob("logs/score_repeats/*.log"), *out.glob("logs/summarize_benchmark.log")]
+
+
+def _repeats_done(plan: "Plan", out: Path) -> int:
+    from emgclean.replications.plan import WORK
+
+    done = 0
+    for chunk, repeats in plan.chunks.items():
+        log = out / "logs" / "score_repeats" / f"{chunk}.log"
+        if (out / WORK / f"{chunk}.parquet").exists():
+            done += len(repeats)
+        elif log.exists():  # it names each repeat as it begins
+            done += max(log.read_bytes().count(b": computing ") - 1, 0)
+    return done
+
+
+@contextmanager
+def _showing_progress(total: int, count: Callable[[], int]) -> Iterator[Callable[[], None]]:
+    if sys.stdout.isatty():
+        from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeElapsedColumn
+
+        columns = "repeats", BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
+        with Progress(*columns, auto_refresh=False, transient=True) as progress:
+            bar = progress.add_task("", total=total)
+            yield lambda: progress.update(bar, completed=count(), refresh=True)
+        return
+    told = count()
+
+    def tell() -> None:
+        nonlocal told
+        if (done := count()) - told >= total / LINES_A_RUN:
+            say(f"{done} of {total} repeats")
+            told = done
+
+    yield tell
+
+
+def _claims(name: str, results: Path) -> Iterator[str]:
+    import pandas as pd
+
+    from emgclean.replications.finding import load_findings, verdicts
+
+    for text, verdict, _ in verdicts(load_findings(name), pd.read_parquet(results)):
+        yield f"  {verdict:14}{text}"

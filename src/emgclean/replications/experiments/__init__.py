@@ -1,0 +1,1 @@
+"""What each paper did: its signals, its methods and its measures."""

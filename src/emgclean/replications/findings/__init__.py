@@ -1,0 +1,1 @@
+"""What each paper found: its figures, its claims and its plots."""

@@ -1,0 +1,66 @@
+"""Where the replications get their EMG and ECG: the interface, and the simulator behind it."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from emgclean.arrays import Samples, Signal
+from emgclean.filters.butterworth import bandpass
+from emgclean.simulate.heart import Heart, simulate_ecg
+from emgclean.simulate.muscle import muscle_noise, simulate_emg
+
+WIDE_BAND_HZ = (0.3, 500.0)
+"""Abbaspour's amplifier. An experiment that filters more does so itself."""
+RESTING_BPM = (60, 90)
+SPREAD_DEG = 60
+"""Electrodes on the trunk see the heart from angles up to this far either side of the lead's."""
+LEAD_NOISE = 0.003
+"""Of the R wave: an amplifier's few microvolts. A fitted filter could undo any blur in a noiseless lead."""
+
+
+@dataclass(frozen=True)
+class HeartViews:
+    """One heart over `WIDE_BAND_HZ`, in a lead and as each electrode pair sees it."""
+
+    lead: Signal
+    artifacts: Signal
+    beats: Samples
+
+
+class Sources(Protocol):
+    """Signals are [samples, channels]. EMG holds nothing under 10 Hz, and has unit power."""
+
+    def emg(self, rng: np.random.Generator, length: int, fs: float, channels: int) -> Signal:
+        """With contractions and rests."""
+
+    def steady_emg(self, rng: np.random.Generator, length: int, fs: float, channels: int) -> Signal:
+        """At one level, for an experiment to shape."""
+
+    def spectrum_model(self, rng: np.random.Generator, fs: float, channels: int) -> Signal | None:
+        """EMG for the simulator to imitate; None for its own spectrum."""
+
+    def heart(self, rng: np.random.Generator, length: int, fs: float, channels: int) -> HeartViews: ...
+
+
+def unit_power(x: Signal) -> Signal:
+    return x / np.sqrt(np.mean(x**2, axis=0))
+
+
+class Simulated:
+    def emg(self, rng: np.random.Generator, length: int, fs: float, channels: int) -> Signal:
+        return simulate_emg(length / fs, fs, channels, rng)
+
+    def steady_emg(self, rng: np.random.Generator, length: int, fs: float, channels: int) -> Signal:
+        return muscle_noise(length, fs, channels, rng)
+
+    def spectrum_model(self, rng: np.random.Generator, fs: float, channels: int) -> None:
+        return None
+
+    def heart(self, rng: np.random.Generator, length: int, fs: float, channels: int) -> HeartViews:
+        angles = np.append(0, rng.uniform(-SPREAD_DEG, SPREAD_DEG, channels))
+        ecg = simulate_ecg(length / fs, fs, Heart(bpm=rng.uniform(*RESTING_BPM)), rng, angles)
+        views = ecg.signal.copy()
+        views[:, 0] += LEAD_NOISE * rng.standard_normal(length)
+        views = bandpass(views, fs, *WIDE_BAND_HZ, order=2)
+        return HeartViews(views[:, 0], views[:, 1:], ecg.beats)

@@ -1,0 +1,20 @@
+# The papers' experiments, as a workflow of their own. `emgclean benchmark` runs it, and so does:
+#     snakemake -s workflow/replications.smk -d OUT --cores 2 --config benchmark=abbaspour
+
+from pathlib import Path
+
+from emgclean.replications.plan import PAGE, RESULTS, WORK, claim_folder, make_plan
+
+PLAN = make_plan(config, Path.cwd())
+STAMP = f"{WORK}/summary-{PLAN.stamp}"
+claim_folder(Path.cwd(), PLAN.request.benchmark)
+
+
+rule all:
+    input:
+        RESULTS,
+        PAGE,
+        STAMP,
+
+
+include: "rules/replications.smk"
