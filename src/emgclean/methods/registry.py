@@ -69,6 +69,14 @@ TAELMAN = (
 
 _ALL = [
     Method(
+        "beat-model",
+        "beat_model",
+        "ours",
+        "",
+        "Learns the heartbeat from the recording, and subtracts it as far as the evidence supports.",
+        uses=("beats",),
+    ),
+    Method(
         "local-lowpass",
         "local_lowpass",
         "Nougarou, M3",
@@ -224,7 +232,7 @@ _ALL = [
 ]
 
 METHODS: dict[str, Method] = {method.name: method for method in _ALL}
-DEFAULT = "local-lowpass"
+DEFAULT = "beat-model"
 
 
 def lookup(name: str) -> Method:

@@ -5,9 +5,9 @@ import numpy as np
 from emgclean.arrays import Samples, Signal
 from emgclean.beats.tracking.view import DEGREES, HALF, View
 
-TAILS = 8.0
+TAILS = 6.0
 """Degrees of freedom of the noise's Student distribution: a knock on one electrode stays an outlier."""
-GAIN_SPREAD = 0.25
+GAIN_SPREAD = 0.15
 """How much a beat's size varies with breathing, as a share of the template's."""
 POWER = (TAILS + DEGREES) / 2
 
@@ -24,12 +24,23 @@ def log_odds(energy: Signal, match: Signal, size: Signal) -> Signal:
     return odds - 0.5 * np.log1p(GAIN_SPREAD**2 * size)
 
 
-def scan(view: View, templates: Signal, step: int = 1) -> Signal:
-    """The log odds of each of [templates, views, window] at every `step`th place."""
+def sums(view: View, templates: Signal, at: Samples | slice) -> tuple[Signal, Signal, Signal]:
+    """Energy, match and size of [templates, views, window] at some places: each [views, templates, places]."""
     by_view = np.ascontiguousarray(templates.transpose(1, 0, 2), np.float32)
-    match = by_view @ view.weighted_windows[:, ::step].transpose(0, 2, 1)
-    size = by_view**2 @ view.weight_windows[:, ::step].transpose(0, 2, 1)
-    return view.independence * log_odds(view.energy[:, None, ::step], match, size).sum(axis=0)
+    match = by_view @ view.weighted_windows[:, at].transpose(0, 2, 1)
+    size = by_view**2 @ view.weight_windows[:, at].transpose(0, 2, 1)
+    return view.energy[:, None, at], match, size
+
+
+def scan(view: View, templates: Signal, at: Samples | slice = slice(None)) -> Signal:
+    """The log odds of each template, as [templates, places]."""
+    return view.independence * log_odds(*sums(view, templates, at)).sum(axis=0)
+
+
+def singles(view: View, places: Samples) -> Signal:
+    """The pulse at each place as a template of its own."""
+    kept = np.maximum(1 - DEGREES / (view.energy[:, places, None] + 1e-9), 0)
+    return (cut(view.y, places) * kept).transpose(1, 0, 2)
 
 
 def cut(values: Signal, places: Samples, before: int = HALF, after: int = HALF) -> Signal:

@@ -15,15 +15,23 @@ SHORTEST, LONGEST = 13, 120
 """Intervals in steps: 0.26 s is past 200 bpm, and 2.4 s is a pause at 40 bpm."""
 RESTART = 11.0
 """The cost, in log odds, of losing the heart and finding it again."""
-TIMING_S = 0.03
+TIMING_S = 0.02
 """The span of places that one step stands for when an interval's density becomes a probability."""
 LEAST_SPREAD = 0.035
 """The least spread of the log interval: no heart is taken to be steadier."""
+SURE = 12.0
+"""Log odds at which a beat has its full say in the rhythm."""
+POOLING = 0.2
+"""The say of a distant beat in the typical interval, beside 1 for a near one."""
+SLACK = 7
+"""Places by which a beat may miss a lag and still vote for it: 28 ms."""
+MULTIPLES = 0.7
+"""The shortest lag with this share of the most votes is the period; its multiples get as many."""
 LOCAL_S = 4.0
 """The typical interval is that of the beats within about this time."""
 
 _LAGS_S = np.arange(LONGEST, SHORTEST - 1, -1) * STEP_S
-_PERIODS_S = np.geomspace(0.28, 2.2, 72)
+_PERIODS_S = np.geomspace(0.28, 2.2, 100)
 
 
 @dataclass(frozen=True)
@@ -50,21 +58,31 @@ def peaks(odds: Signal, least: float, apart: int = SHORTEST * POOL) -> Samples:
     return found[np.diff(found, prepend=-apart) >= apart]
 
 
-def rhythm_of(places: Samples, odds: Signal) -> Rhythm:
+def _periods(places: Samples, sure: Signal, scanned: Signal, near: Signal) -> Signal:
+    """For each row of `near`, the lag at which the sure beats most often have another beat."""
+    support = scipy.ndimage.maximum_filter1d(np.clip(scanned, -SURE / 4, SURE), 2 * SLACK + 1)
+    lags = np.round(_PERIODS_S * RATE_HZ).astype(np.int64)
+    at = places[:, None, None] + np.stack([lags, -lags])
+    echo = (support.take(at, mode="clip") * ((at >= 0) & (at < len(scanned)))).sum(axis=1)
+    votes = (near + POOLING) * sure**2 @ echo
+    votes -= np.quantile(votes, 0.3, axis=1, keepdims=True)
+    tops = (votes == scipy.ndimage.maximum_filter1d(votes, 9, axis=1)) & (
+        votes >= MULTIPLES * votes.max(axis=1, keepdims=True)
+    )
+    return _PERIODS_S[tops.argmax(axis=1)]
+
+
+def rhythm_of(places: Samples, odds: Signal, scanned: Signal) -> Rhythm:
     """The rhythm that best explains some beats, of which a few may be false and many missing."""
     times_s = places / RATE_HZ
     if len(places) < 3:
         return Rhythm(np.zeros(1), np.full(1, 0.85), 0.3, 0.5)
     intervals_s, middles_s = np.diff(times_s), (times_s[1:] + times_s[:-1]) / 2
-    sure = np.clip(np.minimum(odds[1:], odds[:-1]) / 8, 0.1, 1)
-    cycles = intervals_s[:, None] / _PERIODS_S
-    whole = np.maximum(np.round(cycles), 1)
-    fit = (
-        np.log(0.35 ** (whole - 1) * np.exp(-0.5 * (np.log(cycles / whole) / 0.06) ** 2) + 0.03)
-        * sure[:, None]
-    )
-    near = np.exp(-0.5 * ((middles_s[:, None] - middles_s) / LOCAL_S) ** 2)
-    period_s = _PERIODS_S[((near + 0.15) @ fit).argmax(axis=1)]
+    each = np.clip(odds / SURE, 0.05, 1)
+    sure = np.minimum(each[1:], each[:-1])
+    near = np.exp(-0.5 * ((middles_s[:, None] - times_s) / LOCAL_S) ** 2)
+    period_s = _periods(places, each, scanned, near)
+    near = near[:, 1:]
 
     cycles = intervals_s / period_s
     error = np.log(cycles / np.maximum(np.round(cycles), 1))

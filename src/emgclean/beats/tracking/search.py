@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from emgclean.arrays import Samples, Signal
-from emgclean.beats.tracking.matching import Stack, cut, scan
+from emgclean.beats.tracking.matching import Stack, cut, scan, singles
 from emgclean.beats.tracking.rhythm import Rhythm, best_sequences, peaks, rhythm_of
 from emgclean.beats.tracking.view import DEGREES, HALF, RATE_HZ, View, smooth
 
@@ -17,6 +17,8 @@ OVERHANG = 15
 """Places beyond either end where the centre of a cut beat may lie: 60 ms."""
 LEAST_ODDS = 2.5
 """Log odds above which a peak helps to set the rhythm."""
+RIVALRY = 0.5
+"""The share of its rival's log odds that a pulse loses when tracks are ranked."""
 MOST_ODDS = 12.0
 """Log odds past which a beat is certain, so that starts are ranked by their count of such beats."""
 
@@ -29,7 +31,11 @@ class Track:
     rhythm: Rhythm
     odds: Signal
     """Each pulse's log odds against the template of the others."""
+    rivals: Signal
+    """The best log odds between each pulse and the next. A heart leaves nothing like itself there."""
     merit: float
+    scanned: Signal
+    """The log odds at every place."""
 
     @property
     def places(self) -> Samples:
@@ -45,13 +51,23 @@ def capped(odds: Signal) -> Signal:
     return np.where(odds > MOST_ODDS, MOST_ODDS * (1 + np.log(np.maximum(odds, 1) / MOST_ODDS)), odds)
 
 
-def judge(view: View, places: Samples) -> Track:
+def judge(view: View, places: Samples, scanned: Signal) -> Track:
+    """`scanned` is the log odds at every place, of the template that found these pulses."""
     stack = Stack(view, places)
     odds = stack.held_out_odds()
-    rhythm = rhythm_of(places, odds)
+    rhythm = rhythm_of(places, odds, scanned)
     times_s = places / RATE_HZ
-    merit = capped(odds).sum() + rhythm.log_chance(times_s[1:], np.diff(times_s)).sum()
-    return Track(stack, rhythm, odds, float(merit))
+    steadiness = rhythm.log_chance(times_s[1:], np.diff(times_s)).sum()
+    rivals = rivals_of(scanned, places)
+    merit = capped(odds).sum() - RIVALRY * capped(rivals).sum() + steadiness
+    return Track(stack, rhythm, odds, rivals, float(merit), scanned)
+
+
+def rivals_of(scanned: Signal, places: Samples) -> Signal:
+    """The best log odds after each pulse and before the next."""
+    between = scanned.copy()
+    between[np.clip(places[:, None] + np.arange(-HALF, HALF + 1), 0, len(scanned) - 1)] = -np.inf
+    return np.maximum(np.maximum.reduceat(between[: places[-1] + 8 * HALF], places), 0)
 
 
 def centred(view: View, places: Samples) -> Samples:
@@ -69,9 +85,9 @@ def centred(view: View, places: Samples) -> Samples:
 def follow(view: View, templates: Signal) -> list[Track]:
     """The best sequence for each template, best first."""
     odds = scan(view, templates)
-    rhythms = [rhythm_of(found, row[found]) for row in odds for found in [peaks(row, LEAST_ODDS)]]
+    rhythms = [rhythm_of(found, row[found], row) for row in odds for found in [peaks(row, LEAST_ODDS)]]
     sequences = best_sequences(odds, rhythms, *bounds(view))
-    return sorted((judge(view, places) for places in sequences), key=lambda track: -track.merit)
+    return _ranked(view, sequences, odds)
 
 
 def search(view: View, starts: list[Samples]) -> Track | None:
@@ -81,29 +97,25 @@ def search(view: View, starts: list[Samples]) -> Track | None:
     pulses = pulses[np.argsort(-loudness[pulses], kind="stable")]
     if not len(pulses):
         return None
-    seeds = pulses[:SEEDS]
-    energy = view.energy[:, seeds, None]
-    singles = (cut(view.y, seeds) * np.maximum(1 - DEGREES / (energy + 1e-9), 0)).transpose(1, 0, 2)
     averages = [Stack(view, places).template for places in starts if len(places) > 1]
-    templates = np.array([*singles, *averages])
+    templates = np.array([*singles(view, pulses[:SEEDS]), *averages])
 
-    rough = [peaks(row, LEAST_ODDS) for row in scan(view, templates)]
-    tracks = sorted((judge(view, places) for places in _distinct(rough, len(rough))), key=lambda t: -t.merit)
+    odds = scan(view, templates)
+    tracks = _ranked(view, [peaks(row, LEAST_ODDS) for row in odds], odds)
     for kept in KEPT:
-        chosen = _distinct([track.places for track in tracks], kept)
-        if not chosen:
-            return None
-        tracks = follow(view, np.array([Stack(view, centred(view, places)).template for places in chosen]))
-    return tracks[0]
+        if tracks:
+            chosen = [centred(view, track.places) for track in tracks[:kept]]
+            tracks = follow(view, np.array([Stack(view, places).template for places in chosen]))
+    return tracks[0] if tracks else None
 
 
-def _distinct(sequences: list[Samples], most: int) -> list[Samples]:
-    """The first few that are not all but the same as an earlier one."""
-    chosen: list[Samples] = []
-    for places in sequences:
-        if len(places) > 1 and len(chosen) < most and not any(_same(places, other) for other in chosen):
-            chosen.append(places)
-    return chosen
+def _ranked(view: View, sequences: list[Samples], odds: Signal) -> list[Track]:
+    """Best first, less those that are all but the same as an earlier one."""
+    tracks: list[Track] = []
+    for places, scanned in zip(sequences, odds, strict=True):
+        if len(places) > 1 and not any(_same(places, track.places) for track in tracks):
+            tracks.append(judge(view, places, scanned))
+    return sorted(tracks, key=lambda track: -track.merit)
 
 
 def _same(one: Samples, other: Samples) -> bool:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import scipy
 
-from emgclean.arrays import Mask, Signal
+from emgclean.arrays import Mask, Samples, Signal
 from emgclean.filters.spectral import Grid, Spectrum, ramp
 
 RATE_HZ = 250.0
@@ -24,7 +24,7 @@ MOST_VIEWS = 6
 PULSE_S = 0.22
 """Power that lasts less than this may be a QRS, so it does not count as the EMG's level."""
 OWN_SHARE = 1.0
-HIGH_SHARE = 0.5
+HIGH_SHARE = 0.8
 """The level is the band's own lasting power and the scaled power above 80 Hz, in these shares."""
 FLOOR = 1e-4
 """The least level, relative to the mean power, so that digital silence has no infinite weight."""
@@ -41,6 +41,8 @@ class View:
     """One over the noise variance, scaled so that a window of noise has the energy `DEGREES`."""
     muscle: Signal
     """The power above the QRS band, where the heart hardly shows."""
+    band: Signal
+    """The QRS band before whitening, in the unit of `muscle`."""
     present: Mask
     independence: float
     """The share of the views that are independent: neighbours that see one muscle count once."""
@@ -54,6 +56,9 @@ class View:
 
     def to_samples(self, places: Signal) -> Signal:
         return self.grid.from_work(places * 2)
+
+    def nearest_places(self, samples: Signal | Samples) -> Samples:
+        return np.round(self.grid.to_work(samples) / 2).astype(np.int64)
 
     @cached_property
     def weighted_windows(self) -> Signal:
@@ -103,9 +108,10 @@ def look_at(x: Signal, fs: float, valid: Mask | None = None) -> View:
         present = np.broadcast_to(present.mean(axis=0) >= 0.5, (MOST_VIEWS, present.shape[1]))
 
     high = scipy.fft.irfft(spectrum * above, grid.work_length)
-    muscle = smooth(high[:, ::2] ** 2 + high[:, 1::2] ** 2, 0.06)
+    muscle = smooth((high[:, ::2] ** 2 + high[:, 1::2] ** 2) / 2, 0.06)
     y = _whitened(spectrum, grid, present) * present
-    return View(grid, y, weights(y, muscle, present), muscle, present, _independence(high))
+    band = scipy.fft.irfft(spectrum * (0.5 * _qrs_band(grid.hertz)), grid.work_length // 2)
+    return View(grid, y, weights(y, muscle, present), muscle, band, present, _independence(high))
 
 
 def weights(y: Signal, muscle: Signal, present: Mask) -> Signal:

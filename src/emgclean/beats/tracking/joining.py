@@ -1,0 +1,91 @@
+"""A long recording is tracked a stretch at a time; here the stretches become one list of beats."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from emgclean.arrays import Samples, Signal
+from emgclean.beats.tracking.matching import cut
+from emgclean.beats.tracking.rhythm import SHORTEST, STEP_S
+from emgclean.beats.tracking.shapes import ONCE, SLACK
+from emgclean.beats.tracking.view import HALF
+
+SAME_SHAPE = 0.85
+"""The correlation at which a stretch's shape is one that an earlier stretch had."""
+REMEMBERED = 12
+"""Shapes, the latest seen, that a stretch's own are compared with."""
+
+
+@dataclass(frozen=True)
+class Found:
+    """Beats, by their place in the samples of the recording."""
+
+    centres: Signal
+    shape: Samples
+    confidence: Signal
+
+    @classmethod
+    def none(cls) -> "Found":
+        return cls(np.zeros(0), np.zeros(0, np.int64), np.zeros(0))
+
+    def only(self, which: np.ndarray) -> "Found":
+        return Found(self.centres[which], self.shape[which], self.confidence[which])
+
+    def moved(self, samples: float) -> "Found":
+        return replace(self, centres=self.centres + samples)
+
+
+def concatenate(parts: list[Found]) -> Found:
+    fields = zip(
+        *((part.centres, part.shape, part.confidence) for part in [Found.none(), *parts]), strict=True
+    )
+    return Found(*(np.concatenate(field) for field in fields))
+
+
+def without_doubles(found: Found, fs: float) -> Found:
+    """In order, and with the surer of two beats that are too close, as where two stretches both saw one."""
+    found = found.only(np.argsort(found.centres, kind="stable"))
+    while len(close := np.flatnonzero(np.diff(found.centres) < 0.7 * SHORTEST * STEP_S * fs)):
+        weaker = close + (found.confidence[close + 1] <= found.confidence[close])
+        found = found.only(np.setdiff1d(np.arange(len(found.centres)), weaker))
+    return found
+
+
+def commonest_first(shape: Samples) -> Samples:
+    counts = np.bincount(shape[shape != ONCE], minlength=1)
+    rank = np.where(counts > 1, np.argsort(np.argsort(-counts, kind="stable")), ONCE)
+    return np.where(shape == ONCE, ONCE, rank[shape])
+
+
+class ShapeBook:
+    """Gives a shape the same number and the same centre in every stretch."""
+
+    def __init__(self) -> None:
+        self._latest: dict[int, Signal] = {}
+        self._count = 0
+
+    def enter(self, found: Found, x: Signal, fs: float) -> Found:
+        """`found` counts from the start of `x`, which is [samples, channels]."""
+        centres, shape = found.centres.copy(), found.shape.copy()
+        half, slack = round(HALF * fs / 250), round(SLACK * fs / 250)
+        taken: dict[int, Signal] = {}
+        for own in np.unique(found.shape[found.shape != ONCE]):
+            members = found.shape == own
+            wide = np.median(
+                cut(x.T, np.round(centres[members]).astype(np.int64), half + slack, half + slack), axis=1
+            )
+            options = np.lib.stride_tricks.sliding_window_view(wide, 2 * half + 1, axis=1).astype(float)
+            options = options - options.mean(axis=2, keepdims=True)
+            options /= np.sqrt((options**2).sum(axis=(0, 2), keepdims=True)) + np.finfo(float).tiny
+            number, shift, best = self._count, slack, SAME_SHAPE
+            for known, template in self._latest.items():
+                likeness = np.einsum("csw,cw->s", options, template)
+                if known not in taken and likeness.max() > best:
+                    number, shift, best = known, int(likeness.argmax()), likeness.max()
+            self._count += number == self._count
+            taken[number] = options[:, shift]
+            centres[members] += shift - slack
+            shape[members] = number
+        older = {number: template for number, template in self._latest.items() if number not in taken}
+        self._latest = dict([*older.items(), *taken.items()][-REMEMBERED:])
+        return replace(found, centres=centres, shape=shape)

@@ -1,0 +1,75 @@
+"""From an ECG lead's beats to the EMG's: the lag between them, and the beats that the lead misses."""
+
+import numpy as np
+
+from emgclean.arrays import Samples, Signal
+from emgclean.beats.tracking.joining import Found, concatenate, without_doubles
+from emgclean.beats.tracking.shapes import ONCE
+from emgclean.beats.tracking.matching import cut
+from emgclean.beats.tracking.view import HALF, RATE_HZ, View, box, smooth
+
+LONGEST_LAG_S = 2.0
+"""Wireless sensors trail a wired lead by tens to hundreds of milliseconds."""
+NEAR_S = 0.06
+"""A smaller lag is the difference between two views of one QRS, and the lead's own time stands."""
+REFRACTORY_S = 0.3
+MISSING = 1.8
+"""An interval this many times the typical one may hide a beat."""
+CLEAR = 3.5
+"""How far above noise the beats' mean must stand, as a ratio of powers, to show a lag."""
+
+
+def lag_s(view: View, places: Samples) -> float:
+    """`places` are the lead's beats of one shape. The lag is 0 where the EMG does not show them."""
+    reach = round(LONGEST_LAG_S * RATE_HZ)
+    lags = np.arange(-reach, reach + 1)
+    calm = view.weight / (1 + smooth(view.weight * view.y**2, 0.1))
+    summed = cut(calm * view.y, places, reach, reach)
+    # Products of different beats only, over what they would be by chance.
+    coherent = smooth(summed.sum(axis=1) ** 2, 0.08)
+    chance = smooth((summed**2).sum(axis=1), 0.08)
+    chance = np.maximum(chance, 0.3 * box(chance, 8 * HALF)) + 1e-30
+    ratio = (coherent / chance).mean(axis=0)
+    strength = np.sqrt(
+        ratio * np.log1p(chance / np.median(chance, axis=1, keepdims=True)).mean(axis=0) / np.log(2)
+    )
+    # A steady heart looks alike a whole beat later, so the nearer lag wins a close call.
+    best = int((strength * np.exp(-0.1 * np.abs(lags) / RATE_HZ)).argmax())
+    found_s = lags[best] / view.rate
+    clear = ratio[best] > min(
+        1 + (CLEAR - 1) / np.sqrt(len(view.y) * view.independence) * 1.5, 0.7 * len(places)
+    )
+    return float(found_s) if clear and abs(found_s) > NEAR_S else 0.0
+
+
+def blind_spans(centres: Signal, count: int, fs: float, lag_s: float) -> Signal:
+    """[spans, 2] of samples where the lead cannot be trusted to show a beat: it fell off, or had ended."""
+    edges = np.concatenate([[-REFRACTORY_S * fs], centres, [count + REFRACTORY_S * fs]])
+    spans = np.column_stack([edges[:-1], edges[1:]])
+    typical = np.median(np.diff(centres)) if len(centres) > 1 else fs
+    blind = np.diff(edges) > MISSING * typical
+    if lag_s:
+        blind[0 if lag_s > 0 else -1] = True
+    return spans[blind] + np.array([REFRACTORY_S, -REFRACTORY_S]) * fs * 0.8
+
+
+def filled(found: Found, own: Found, blind: Signal, fs: float) -> tuple[Found, int]:
+    """The lead's beats with those of the EMG, `own`, that lie in the blind spans; and how many those are."""
+    inside = ((own.centres[:, None] > blind[:, 0]) & (own.centres[:, None] < blind[:, 1])).any(axis=1)
+    if not inside.any() or len(found.centres) < 2:
+        return found, 0
+    after = np.clip(np.searchsorted(found.centres, own.centres), 1, len(found.centres) - 1)
+    nearest = after - (own.centres - found.centres[after - 1] < found.centres[after] - own.centres)
+    apart = found.centres[nearest] - own.centres
+    centres, shape = own.centres.copy(), np.full(len(own.centres), ONCE)
+    # The beats that both show tell how the EMG's shapes and centres correspond to the lead's.
+    for number in np.unique(own.shape[own.shape != ONCE]):
+        members = own.shape == number
+        both = members & (np.abs(apart) < 2 * NEAR_S * fs) & (found.shape[nearest] != ONCE)
+        if both.any():
+            shape[members] = np.bincount(found.shape[nearest[both]]).argmax()
+            centres[members] += np.median(apart[both])
+        else:
+            shape[members] = found.shape.max() + 1 + number
+    extra = Found(centres, shape, own.confidence).only(inside)
+    return without_doubles(concatenate([found, extra]), fs), int(inside.sum())

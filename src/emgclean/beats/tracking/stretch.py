@@ -1,0 +1,74 @@
+"""The beats of one stretch: found in it, or handed to it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from emgclean.arrays import Samples, Signal
+from emgclean.beats.tracking.ectopic import all_beats
+from emgclean.beats.tracking.joining import Found
+from emgclean.beats.tracking.matching import scan
+from emgclean.beats.tracking.search import rivals_of
+from emgclean.beats.tracking.shapes import ONCE, sort_shapes
+from emgclean.beats.tracking.verdict import find_heart
+from emgclean.beats.tracking.view import View
+
+LEAST_EVIDENCE = 0.35
+"""Under this, not even a heart in the stretches on either side makes a track count."""
+ON_TIME = 3.0
+"""Log odds that a beat gains by falling where its neighbours predict."""
+TIMELY = 0.08
+"""How far its two intervals may differ for that, as a log ratio."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    found: Found
+    evidence: float = 0.0
+    movement: bool = False
+
+
+def detect(view: View, candidates: Samples) -> Outcome:
+    verdict = find_heart(view, [view.nearest_places(candidates)])
+    if verdict.track is None or verdict.evidence < LEAST_EVIDENCE:
+        return Outcome(Found.none(), verdict.evidence, verdict.movement)
+    if verdict.movement:
+        # Every step would pass for a beat of another shape.
+        places, odds = verdict.track.places, verdict.track.scanned
+    else:
+        places, odds = all_beats(view, verdict.track)
+    shapes = sort_shapes(verdict.track.stack.view, places, verdict.track.stack.template)
+    confidence = _confidence(places, odds[places], odds)
+    return Outcome(
+        Found(view.to_samples(shapes.places), shapes.shape, confidence), verdict.evidence, verdict.movement
+    )
+
+
+def adopt(view: View, samples: Signal) -> Found:
+    """Sort and line up beats that are known already. None is dropped, but one may get a low confidence."""
+    if not len(samples):
+        return Found.none()
+    places = view.nearest_places(samples)
+    shapes = sort_shapes(view, places)
+    # A beat that need not move keeps its exact time.
+    centres = np.where(np.abs(shapes.places - places) > 0.5, view.to_samples(shapes.places), samples)
+    if not shapes.templates:
+        return Found(centres, shapes.shape, np.full(len(samples), 0.5))
+    lined_up = np.round(shapes.places).astype(np.int64)
+    odds = np.where(shapes.shape == ONCE, np.maximum(shapes.odds, 0), shapes.odds)
+    order = np.argsort(lined_up, kind="stable")
+    confidence = np.empty(len(samples))
+    confidence[order] = _confidence(lined_up[order], odds[order], scan(view, shapes.templates[0][None])[0])
+    return Found(centres, shapes.shape, confidence)
+
+
+def _confidence(places: Samples, own: Signal, odds: Signal) -> Signal:
+    """A beat is sure if it beats both nothing and the best place between it and its neighbours."""
+    if not len(places):
+        return np.zeros(0)
+    after = rivals_of(odds, places)
+    rival = np.maximum(after, np.roll(after, 1) * (np.arange(len(places)) > 0))
+    change = np.diff(np.log(np.maximum(np.diff(places), 1)))
+    timely = np.exp(-0.5 * (np.pad(change, 1, mode="edge") / TIMELY) ** 2) if len(change) else 0.0
+    return scipy.special.expit((own - rival + ON_TIME * timely).astype(float) / 2)

@@ -1,0 +1,91 @@
+"""Is a track of like pulses a heart?
+
+Aligning noise makes a template of it, motor units repeat their shape, and so do heel strikes and
+evoked responses. Three things tell a heart from them: nothing like it lies between its beats, it
+pays no heed to the muscle's own rhythm, and its power is mostly under 60 Hz.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from emgclean.arrays import Samples
+from emgclean.beats.tracking.matching import cut
+from emgclean.beats.tracking.search import RIVALRY, Track, capped, search
+from emgclean.beats.tracking.view import HALF, View
+
+BAR = 30.0
+BAR_PER_S = 1.2
+"""The merit that a heart must reach. The best track in plain EMG gains with the time searched."""
+CHANCE_ODDS = 0.5
+"""What choosing its place alone earns a pulse, beyond the cost of its interval."""
+IN_STEP = (0.3, 0.72)
+"""The most that the muscle may keep step with faint pulses, and with unmistakable ones."""
+CLEAR_ODDS = (10.0, 20.0)
+"""The mean log odds of those two."""
+QUIET = 0.01
+"""Muscle power, as a share of the channel's, under which it may be the heart's own."""
+
+
+@dataclass(frozen=True)
+class Verdict:
+    track: Track | None
+    """The best track that is not the muscle's own doing."""
+    evidence: float
+    """1 is the bar for a heart."""
+    movement: bool
+    """Whether regular pulses were set aside as movement or stimulation."""
+
+
+def find_heart(view: View, starts: list[Samples]) -> Verdict:
+    track = search(view, starts)
+    if track is None or not _is_movement(view, track):
+        return Verdict(track, _evidence(view, track), False)
+    # A heart may yet beat between the steps.
+    clear = _evidence(view, track) >= 1
+    weight = view.weight.copy()
+    weight[:, np.clip(track.places[:, None] + np.arange(-HALF, HALF + 1), 0, weight.shape[1] - 1)] *= 0.01
+    between = replace(view, weight=weight)
+    track = search(between, starts) if clear else None
+    if track is not None and _is_movement(view, track):
+        track = None
+    return Verdict(track, _evidence(view, track), clear)
+
+
+def _evidence(view: View, track: Track | None) -> float:
+    if track is None:
+        return 0.0
+    merit = track.merit - (1 - RIVALRY) * capped(track.rivals).sum() - CHANCE_ODDS * len(track.places)
+    return max(float(merit), 0) / (BAR + BAR_PER_S * view.present.any(axis=0).sum() / view.rate)
+
+
+def _is_movement(view: View, track: Track) -> bool:
+    allowed = np.interp(capped(track.odds).mean(), CLEAR_ODDS, IN_STEP) + 1.5 / len(track.places)
+    return bool(in_step(view, track.places) > min(allowed, 1.0) or is_sharp(view, track.places))
+
+
+def in_step(view: View, places: Samples) -> float:
+    """The share of the muscle's ups and downs that repeats from pulse to pulse, in the view where it is most."""
+    period = int(np.clip(np.median(np.diff(places)), 75, 400))
+    lags = np.arange(-period // 2, period // 2, 3)
+    at = places[:, None] + lags[np.abs(lags) > HALF - 4]
+    at = at[view.present.all(axis=0).take(at, mode="clip").all(axis=1)]
+    if len(at) < 3:
+        return 0.0
+    level = np.log(
+        view.muscle[:, at] + QUIET * np.mean(view.muscle + view.band**2, axis=1)[:, None, None] + 1e-30
+    )
+    level -= level.mean(axis=2, keepdims=True)
+    share = (level.mean(axis=1) ** 2).mean(axis=1) / ((level**2).mean(axis=(1, 2)) + 0.02)
+    return float((share.max() * len(at) - 1) / (len(at) - 1))
+
+
+def is_sharp(view: View, places: Samples) -> bool:
+    """Whether the pulses add more power above the QRS band than in it, as a muscle's response does."""
+    aside = np.concatenate([places - 2 * HALF, places + 2 * HALF])
+
+    def gained(power: np.ndarray) -> np.ndarray:
+        at, beside = (np.median(cut(power, where).mean(axis=2), axis=1) for where in (places, aside))
+        return np.maximum(at - 1.5 * beside, 0)
+
+    return bool(gained(view.muscle).sum() > gained(view.band**2).sum() > 0)
