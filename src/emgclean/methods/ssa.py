@@ -59,7 +59,7 @@ def eigenvectors(column: Signal, window: int) -> Signal:
 
 def reconstruction(column: Signal, vectors: Signal) -> Signal:
     """The part of `column` that lies along `vectors`, after diagonal averaging."""
-    return _filtered(column, sum(np.correlate(v, v, "full") for v in vectors.T) / len(vectors))
+    return _filtered(column, np.sum([np.correlate(v, v, "full") for v in vectors.T], axis=0) / len(vectors))
 
 
 def _filtered(column: Signal, taps: Signal) -> Signal:

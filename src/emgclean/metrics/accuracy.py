@@ -27,7 +27,7 @@ def without_gaps(a: Signal, b: Signal) -> tuple[Signal, Signal]:
     return (a, b) if both.all() else (a[both], b[both])
 
 
-def quotient(above: float, below: float) -> float:
+def quotient(above: float | Signal, below: float | Signal) -> float:
     return float(above / below) if below > 0 else np.nan
 
 

@@ -60,7 +60,7 @@ def beat_locked(filtered: Signal, cleaned: Signal, fs: float, beats: Samples) ->
         kept=float(np.sqrt(kept)),
         left=float(np.sqrt(repeating / np.median(beside))),
         doubt=1.25 * scatter / np.sqrt(number),  # A median's error is a quarter more than a mean's.
-        ecg_to_emg_db=float(10 * np.log10(max(beat_power * len(reach) * count / (emg @ emg), 1e-4))),
+        ecg_to_emg_db=float(10 * np.log10(np.maximum(beat_power * len(reach) * count / (emg @ emg), 1e-4))),
     )
 
 

@@ -55,8 +55,8 @@ def muscle_noise(length: int, fs: float, channels: int, seed: Seed = 0, like: Si
         lags = np.fft.irfft(power + 1e-6 * power.mean())[: order + 1]
         poles = np.append(1, -scipy.linalg.solve_toeplitz(lags[:-1], lags[1:]))  # Yule-Walker
         noise[:, channel] = scipy.signal.lfilter([1], poles, rng.standard_normal(lead_in + length))[lead_in:]
-    noise = bandpass(noise, fs, *BAND_HZ)
-    return noise / noise.std(axis=0)
+    passed = bandpass(noise, fs, *BAND_HZ)
+    return passed / passed.std(axis=0)
 
 
 def simulate_emg(
