@@ -13,7 +13,7 @@ def to_numpy(column: pa.Array | pa.ChunkedArray) -> Signal:
     """A new float array, with NaN for nulls. float32 stays so; all else becomes float64."""
     if column.type not in (pa.float32(), pa.float64()):
         column = column.cast(pa.float64(), safe=False)
-    result = np.empty(len(column), np.float32 if column.type == pa.float32() else np.float64)
+    result: Signal = np.empty(len(column), np.float32 if column.type == pa.float32() else np.float64)
     done = 0
     for chunk in column.chunks if isinstance(column, pa.ChunkedArray) else [column]:
         if len(chunk) == 0:

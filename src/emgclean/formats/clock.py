@@ -89,7 +89,10 @@ def from_times(times: Signal, unit_s: float | None = 1.0, stated_fs: float | Non
         if unit_s is None:
             clock.fs = stated_fs
             return clock
-    measured = simplest(1 / (fit.step * unit_s), fit.error)
+    measured = 1 / (fit.step * unit_s)
+    whole = round(measured)
+    # Rounding that beats slowly against the rate tilts the fit by more than its standard error.
+    measured = float(whole) if abs(whole / measured - 1) < fit.slack else simplest(measured, fit.error)
     clock.start_s = fit.start * unit_s
     if stated_fs and abs(stated_fs / measured - 1) <= max(RATES_AGREE, fit.error):
         clock.fs = stated_fs
@@ -130,6 +133,8 @@ class _Fit(NamedTuple):
     step: float
     error: float
     """Of `step`, relative."""
+    slack: float
+    """The relative change of `step` that moves the last row by the scatter of the times."""
     breaks: list[Break]
 
 
@@ -170,7 +175,7 @@ def _fit(times: Signal) -> _Fit | None:
     if np.count_nonzero(known) < 2:
         return None
     start = float(times[np.argmax(known)])
-    t = np.asarray(times, np.float64) - start
+    t: Signal = np.asarray(times, np.float64) - start
     if not known.all():
         t = _fill_missing(t, known)
     step = t[-1] / rows[-1]
@@ -201,7 +206,7 @@ def _fit(times: Signal) -> _Fit | None:
         Break(int(row), max(1, round(n)) if 0 < n < 1e15 else None)
         for row, n in zip(jumps, lost, strict=True)
     ]
-    return _Fit(start, step, error, breaks)
+    return _Fit(start, step, error, min(scatter / step / lengths.max(), 0.5), breaks)
 
 
 def _fill_missing(t: Signal, known: np.ndarray) -> Signal:

@@ -1,5 +1,6 @@
 """From a table's columns to channels: which column is time, which a counter, and which are signals."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,32 +10,16 @@ from emgclean.formats import clock as clocks
 from emgclean.formats import vocabulary
 from emgclean.formats.clock import Clock
 from emgclean.formats.labels import COUNTS, SECONDS, Label, standard_unit, words
+from emgclean.formats.roles import tells_role
 from emgclean.formats.source import Channel, Source
 
 SIMULATED_COLUMN = "simulated"
 """A column of ones by which a CSV file, which has no metadata, says that its signals are simulated."""
-RATE_NAMES = frozenset(
-    [
-        "fs",
-        "sf",
-        "sr",
-        "srate",
-        "sfreq",
-        "rate",
-        "freq",
-        "frequency",
-        "samplerate",
-        "samplingrate",
-        "samplingfrequency",
-        "samplefrequency",
-        "samplingfreq",
-        "samplefreq",
-        "fsamp",
-        "fsample",
-        "sampfreq",
-        "samprate",
-    ]
+_RATE_NAMES = (
+    "fs sf sr srate sfreq rate freq frequency samplerate samplingrate samplingfrequency samplefrequency "
+    "samplingfreq samplefreq fsamp fsample sampfreq samprate"
 )
+RATE_NAMES = frozenset(_RATE_NAMES.split())
 
 
 @dataclass
@@ -63,7 +48,7 @@ def to_source(columns: list[Column], fs: float | None = None, restarts: list[int
             source.simulated = True
         elif is_rate_name(name) and len(rates := np.unique(column.values[column.values > 0])) == 1:
             fs = fs or float(rates[0])
-        elif order < 2 and not (signals or times) and len(columns) > order + 1 and _is_ramp(column.values):
+        elif not (signals or times) and order < min(2, len(columns) - 1) and _is_unlabelled_time(column, fs):
             whole = bool((column.values[:1000] % 1 == 0).all())
             (counters if whole and np.nanmedian(np.diff(column.values)) == 1 else times).append(column)
             source.notes.append(f"Column {column.place + 1} rises steadily, so it is no signal.")
@@ -97,8 +82,8 @@ def is_time(label: Label) -> bool:
         return False  # T10 is a vertebra
     if any(vocabulary.TIME.fullmatch(word) for word in rest):
         return all(vocabulary.TIME.fullmatch(w) or vocabulary.WITH_TIME.fullmatch(w) for w in rest)
-    bare_unit = not rest and len(unit_words) == 1 and label.name.strip("()[] ").isalpha()
-    return bare_unit or (rest in ([], ["x"], ["elapsed"]) and label.unit in SECONDS)
+    bare_unit = not rest and len(unit_words) == 1 and re.fullmatch(r"\W*([a-z]+|\w{3,})\W*", label.name)
+    return bool(bare_unit) or (rest in ([], ["x"], ["elapsed"]) and label.unit in SECONDS)
 
 
 def time_unit_s(label: Label) -> float | None:
@@ -106,12 +91,24 @@ def time_unit_s(label: Label) -> float | None:
     return next((SECONDS[unit] for unit in units if unit in SECONDS), None)
 
 
+def is_counter_name(name: str) -> bool:
+    parts = words(name)
+    return name == "#" or (bool(parts) and all(vocabulary.COUNTER.fullmatch(word) for word in parts))
+
+
 def _is_counter(column: Column) -> bool:
-    parts = words(column.label.name)
-    named = column.label.name == "#" or (parts and all(vocabulary.COUNTER.fullmatch(w) for w in parts))
-    if not named or column.label.unit not in ("", COUNTS, "samples", "frames"):
+    if not is_counter_name(column.label.name) or column.label.unit not in ("", COUNTS, "samples", "frames"):
         return False
     return bool(np.count_nonzero(np.diff(column.values) >= 0) >= 0.9 * (len(column.values) - 1))
+
+
+def _is_unlabelled_time(column: Column, fs: float | None) -> bool:
+    """Whether a leading column is time or a counter under no name, or under one of another language."""
+    if column.label.unit or tells_role(column.label.name) or not _is_ramp(column.values):
+        return False
+    step = np.nanmedian(np.diff(column.values[:: max(1, len(column.values) // 100)]))
+    step /= max(1, len(column.values) // 100)
+    return fs is None or step == 1 or any(abs(step * fs * unit - 1) < 0.05 for unit in SECONDS.values())
 
 
 def _is_ramp(values: Signal) -> bool:

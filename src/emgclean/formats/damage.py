@@ -7,30 +7,37 @@ import numpy as np
 
 from emgclean.arrays import Mask, Samples, Signal
 from emgclean.filters.runs import runs
-from emgclean.formats.labels import COUNTS, listed
+from emgclean.formats.labels import COUNTS, VOLTS, listed
 from emgclean.formats.spans import when
 
 SHORTEST_DROPOUT_S = 0.01
 """A lost radio packet is about this long."""
 SHORTEST_DROPOUT = 8
-DROPOUT_CHANCE = 1e-12
-"""How unlikely a run of equal values must be, given how often its neighbours repeat a value."""
-NEIGHBOURS = 200
+DROPOUT_CHANCE = 1e-20
+"""How unlikely a run of equal values must be, given how often its neighbours repeat. Repeats cluster."""
+MOST_REPEATS = 0.4
+"""Where more of the neighbours repeat, the signal is under the converter's step and any run may be real."""
+NEIGHBOURS = (20, 200)
+"""Samples on each side. A signal that fades below the converter's step shows it in the nearest ones."""
 START_UP_S = 0.5
 """Wireless systems pad this much of a file's start or end with zeros."""
 LONGEST_CLIP_S = 0.2
 """Longer at the end of its range, an amplifier is saturated and has recorded nothing."""
 FEWEST_CLIPPED = 5
 OFFSET_SDS = 3.0
+ORDINARY_OFFSET_V = 1e-4
+"""Sound amplifiers have this much, which at rest is many times the signal."""
 ENVELOPE_HZ = 20.0
 """An RMS frequency that raw EMG always exceeds."""
 SMOOTH_GROWTH = 1.65
 """Raw EMG changes no more in 20 ms than in 5; a moving average twice as much, a low-pass four times."""
+LEAST_RIPPLE = 0.003
+"""An envelope's usual change in 20 ms, as a share of its level, when smoothed to about 1 Hz."""
 POP_OVER_CHANNEL = 2.5
 """A pop's jump against the channel's largest ordinary steps."""
 POP_OVER_LEAD_IN = 6.0
 """A pop's jump against the largest step just before it. Motor units and QRS complexes build up."""
-POP_SWING = 8.0
+POP_SWING = 10.0
 """A pop that the amplifier's filter has rounded: its swing against the channel's largest ordinary ones."""
 POP_WINDOW_S = 0.05
 FEWEST_JUDGED = 500
@@ -68,6 +75,7 @@ def _findings(x: Signal, fs: float, unit: str, partings: Sequence[tuple[int, int
     if len(dropouts := _dropouts(x, fs, low, high)):
         for first, end in dropouts:
             x[first:end] = np.nan
+        low, high = float(np.fmin.reduce(x)), float(np.fmax.reduce(x))
         yield f"dropout (a held value or zeros) {when(dropouts, fs)}. It is kept as a gap."
     finite = np.isfinite(x)
     values = x if finite.all() else x[finite]
@@ -80,10 +88,10 @@ def _findings(x: Signal, fs: float, unit: str, partings: Sequence[tuple[int, int
     steps = np.abs(np.diff(x))
     steps[np.isnan(steps)] = 0
     rms_hz = math.sqrt(float(np.square(steps, dtype=np.float64).sum()) / len(values)) * fs / (2 * np.pi * sd)
-    slow = rms_hz < min(ENVELOPE_HZ, fs / 20) and _is_smooth(values, fs)
+    slow = low > -0.5 * sd and rms_hz < min(ENVELOPE_HZ, fs / 20) and _is_envelope(values, fs)
     # A smoothed envelope may undershoot zero a little. A signal on an offset never comes near it.
-    one_sided = low > -0.1 * sd if not slow else low > -0.5 * sd
-    if one_sided and slow and mean < 20 * sd:
+    one_sided = slow or low > -0.1 * sd
+    if slow:
         yield (
             f"never negative and slow {throughout}: an envelope, or no EMG at all. The ECG cannot be removed "
             "from an envelope; export the raw signal."
@@ -95,13 +103,13 @@ def _findings(x: Signal, fs: float, unit: str, partings: Sequence[tuple[int, int
         )
     else:
         one_sided = False
-        if abs(mean) > OFFSET_SDS * sd:
+        if abs(mean) > max(OFFSET_SDS * sd, ORDINARY_OFFSET_V / VOLTS.get(unit, np.inf)):
             yield f"a DC offset {throughout}, far larger than the signal. The band-pass filter removes it."
     if _is_counts(values, unit):
         yield _COUNTS.format(throughout)
     if len(clipped := _clipping(x, fs, [high] if one_sided else [low, high], high - low)):
         yield f"clipping at the end of the amplifier's range {when(clipped, fs)}. Peaks there are cut."
-    if len(pops := _episodes(_jumps(steps, fs) | _swings(x, fs)[1:], round(0.1 * fs))):
+    if len(pops := _episodes(_jumps(x, steps, fs) | _swings(x, fs)[1:], round(0.1 * fs))):
         yield f"electrode pop (a sudden jump or spike) {when(pops, fs)}. It stays in the signal."
 
 
@@ -136,21 +144,28 @@ def _dropouts(x: Signal, fs: float, low: float, high: float) -> Samples:
     ordinary = np.ones(len(repeats), bool)
     for first, end in spans:
         ordinary[first : end - 1] = False
+    common = _common_value(x[1:][ordinary])
     found = []
     for first, end in spans:
         value, seconds = x[first], (end - first) / fs
-        if value == 0 and (first == 0 or end == len(x)) and seconds <= START_UP_S:
+        is_zero = abs(value) <= 1e-4 * (high - low)  # a 16-bit file may have no code for zero itself
+        at_rail = not is_zero and value in (low, high)
+        padding = is_zero and (first == 0 or end == len(x))
+        if seconds <= (START_UP_S if padding or value == common else LONGEST_CLIP_S if at_rail else 0):
             continue
-        if value != 0 and value in (low, high) and seconds <= LONGEST_CLIP_S:
-            continue
-        around = slice(max(0, first - NEIGHBOURS), end + NEIGHBOURS)
-        near = repeats[around][ordinary[around]]
-        chance = (np.count_nonzero(near) + 1) / (len(near) + 2)
-        # Repeats cluster in a quiet, coarsely sampled signal: hence the square root, and the bound.
-        if chance < 0.4 and chance ** ((end - first) / 2) < DROPOUT_CHANCE ** (0.25 if chance < 0.05 else 1):
+        arounds = (slice(max(0, first - reach), end + reach) for reach in NEIGHBOURS)
+        nears = (repeats[around][ordinary[around]] for around in arounds)
+        chance = max((np.count_nonzero(near) + 1) / (len(near) + 2) for near in nears)
+        if chance < MOST_REPEATS and (chance < 0.1 or chance ** (end - first) < DROPOUT_CHANCE):
             # A held value's first sample was still measured.
-            found.append((first + (value != 0 and first > 0), end))
+            found.append((first + (first > 0 and not is_zero and not at_rail), end))
     return np.array(found, np.int64).reshape(-1, 2)
+
+
+def _common_value(values: Signal) -> float | None:
+    """A value that a fifth of the samples have, as zero has under a coarse converter or a rectifier."""
+    distinct, counts = np.unique(values[:: max(1, len(values) // 5000)], return_counts=True)
+    return float(distinct[counts.argmax()]) if len(counts) and counts.max() > counts.sum() / 5 else None
 
 
 def _clipping(x: Signal, fs: float, limits: list[float], span: float) -> Samples:
@@ -167,17 +182,24 @@ def _clipping(x: Signal, fs: float, limits: list[float], span: float) -> Samples
     return _episodes(clipped, round(0.25 * fs))
 
 
-def _is_smooth(values: Signal, fs: float) -> bool:
-    """Whether a slow signal is smooth in the small too, unlike raw EMG on a drift or under a strong ECG."""
-    lag = max(1, round(0.005 * fs))
-    coarse = values[::lag]
+def _is_envelope(values: Signal, fs: float) -> bool:
+    """Whether a slow signal is an envelope, and not raw EMG on an offset with a drift or a strong ECG."""
+    coarse = values[:: max(1, round(0.005 * fs))]
     if len(coarse) < 20:
         return False
-    near, far = (np.median(np.abs(coarse[k:] - coarse[:-k])) for k in (1, 4))
-    return bool(far > SMOOTH_GROWTH * near)
+    near, far = (np.abs(coarse[k:] - coarse[:-k]) for k in (1, 4))
+    if not np.median(far) > SMOOTH_GROWTH * np.median(near):
+        return False
+    level = coarse.mean()
+    if coarse.min() < 0.05 * level:
+        return True
+    # An envelope ripples in proportion to its level; EMG on an offset is small beside it, but for the QRS.
+    ripple = far / coarse[4:]
+    even = np.percentile(ripple, 99) < 8 * np.median(ripple)
+    return bool(np.median(ripple) > LEAST_RIPPLE and (even or level < 6 * coarse.std()))
 
 
-def _jumps(steps: Signal, fs: float) -> Mask:
+def _jumps(x: Signal, steps: Signal, fs: float) -> Mask:
     """Steps from one sample to the next that come out of nothing and dwarf all else in the channel."""
     popped = np.zeros(len(steps), bool)
     sample = steps[:: max(1, len(steps) // 100_000)]
@@ -187,7 +209,10 @@ def _jumps(steps: Signal, fs: float) -> Mask:
     lead_in = max(5, round(0.005 * fs))
     candidates = candidates[candidates >= lead_in]
     before = steps[candidates[:, None] - np.arange(1, lead_in + 1)].max(axis=1)
-    popped[candidates[steps[candidates] > POP_OVER_LEAD_IN * before]] = True
+    # Within one sample the jump is complete, or it turns back.
+    jumps = x[candidates + 1] - x[candidates]
+    onward = (x[np.minimum(candidates + 2, len(x) - 1)] - x[candidates + 1]) / jumps
+    popped[candidates[(steps[candidates] > POP_OVER_LEAD_IN * before) & ~(onward > 0.4)]] = True
     return popped
 
 

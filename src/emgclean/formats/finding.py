@@ -14,85 +14,17 @@ from emgclean.formats.registry import SUFFIXES
 
 LONGEST_ID_BYTES = 120
 
-NO_RECORDING_SUFFIXES = frozenset(
-    [
-        ".md",
-        ".rst",
-        ".pdf",
-        ".doc",
-        ".docx",
-        ".odt",
-        ".rtf",
-        ".ppt",
-        ".pptx",
-        ".tex",
-        ".bib",
-        ".html",
-        ".htm",
-        ".css",
-        ".js",
-        ".json",
-        ".yaml",
-        ".yml",
-        ".toml",
-        ".ini",
-        ".cfg",
-        ".xml",
-        ".log",
-        ".lock",
-        ".bak",
-        ".tmp",
-        ".part",
-        ".lnk",
-        ".url",
-        ".db",
-        ".png",
-        ".jpg",
-        ".jpeg",
-        ".gif",
-        ".bmp",
-        ".svg",
-        ".tif",
-        ".tiff",
-        ".eps",
-        ".fig",
-        ".avi",
-        ".mp4",
-        ".mov",
-        ".mkv",
-        ".py",
-        ".pyc",
-        ".ipynb",
-        ".m",
-        ".mlx",
-        ".r",
-        ".rmd",
-        ".sh",
-        ".bat",
-        ".smk",
-        ".exe",
-        ".dll",
-        ".zip",
-        ".tar",
-        ".7z",
-        ".rar",
-        ".md5",
-        ".sha256",
-        ".cff",
-        ".enf",
-        ".x1d",
-        ".x2d",
-        ".xcp",
-        ".vsk",
-        ".mp",
-        ".system",
-        ".history",
-    ]
+_NO_RECORDING_SUFFIXES = (
+    ".md .rst .pdf .doc .docx .odt .rtf .ppt .pptx .tex .bib .html .htm .css .js .json .yaml .yml .toml "
+    ".ini .cfg .xml .log .lock .bak .tmp .part .lnk .url .db .png .jpg .jpeg .gif .bmp .svg .tif .tiff "
+    ".eps .fig .avi .mp4 .mov .mkv .py .pyc .ipynb .m .mlx .r .rmd .sh .bat .smk .exe .dll .zip .tar .7z "
+    ".rar .md5 .sha256 .cff .enf .x1d .x2d .xcp .vsk .mp .system .history"
 )
+NO_RECORDING_SUFFIXES = frozenset(_NO_RECORDING_SUFFIXES.split())
 NO_RECORDING_NAMES = re.compile(
-    r"(licen[cs]e|readme|copying|changelog|changes|notice|citation|authors|notes?|sha\d*sums|md5sums)([-_. ].*)?"
-    r"|makefile|snakefile|annotators|records|requirements\.txt|(recordings|participants)\.(tsv|csv|xlsx|txt)"
-    r"|.*[-_.]beats\.csv|.*~",
+    r"(licen[cs]e|readme|copying|changelog|changes|notice|citation|authors|notes?)([-_. ].*)?"
+    r"|(sha\d*|md5)sums.*|makefile|snakefile|annotators|records|requirements\.txt"
+    r"|(recordings|participants)\.(tsv|csv|xlsx|txt)|.*[-_.]beats\.csv|.*~",
     re.IGNORECASE,
 )
 BIDS_FACTORS = {

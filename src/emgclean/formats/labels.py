@@ -31,8 +31,9 @@ _SPELLINGS = {
 }
 _CANONICAL = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 _BASE = (
-    r"(?:[kmcuμ]?(?:n|g|m|s|v|a|l|pa|w|hz|ohms?|ω|t|bar|siemens?|mho)|n\W?[mc]?m|newtons?|deg(?:rees?)?|grad|rad"
-    r"|°[cf]?|%(?: ?\w+)?|lbs?f?|kgf|min|sec|[cm]mh[2g]o?|bpm|brpm|rpm|dps|gauss|microsiemens?|samples?|frames?)"
+    r"(?:[kmcuμ]?(?:n|g|m|s|v|a|l|pa|w|hz|ohms?|ω|t|bar|siemens?|mho)|n\W?[mc]?m|newtons?"
+    r"|deg(?:rees?)?|grad|rad|°[cf]?|%(?: ?\w+)?|lbs?f?|kgf|min|sec|[cm]mh[2g]o?"
+    r"|bpm|brpm|rpm|dps|gauss|microsiemens?|samples?|frames?)"
 )
 _UNIT = re.compile(rf"{_BASE}(?:\^?-?\d)?(?:[/.*· ]{_BASE}(?:\^?-?\d)?){{0,3}}")
 _BRACKETED = re.compile(r"(.*\S)\s*(?:\(([^()]*)\)|\[([^\[\]]*)\])", re.DOTALL)

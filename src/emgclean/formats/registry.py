@@ -103,5 +103,5 @@ def load_text(document: "Document") -> "Source":
     matching = (e for e in EXPORTS if any(re.match(e.signature, line, re.IGNORECASE) for line in lines))
     export = next(matching, None)
     source = import_module(f"emgclean.formats.readers.{export.module if export else 'table'}").load(document)
-    source.notes[:0] = [*([f"Read as a {export.name} export."] if export else []), *document.notes]
+    source.notes[:0] = [*([f"Read as an export of {export.name}."] if export else []), *document.notes]
     return source

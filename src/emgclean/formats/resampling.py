@@ -29,7 +29,7 @@ def resample(x: Signal, step: float, offset: float, count: int, *, band_limited:
         stop = min(count, max(0, math.ceil((end - offset) / step - 1e-6)))
         if stop <= begin:
             continue
-        piece = np.asarray(x[first:end], np.float64)
+        piece: Signal = np.asarray(x[first:end], np.float64)
         at = np.clip(offset - first + step * np.arange(begin, stop), 0, len(piece) - 1)
         if levels or len(piece) == 1:
             result[begin:stop] = piece[(at + 1e-6).astype(np.int64)]

@@ -85,7 +85,7 @@ def _one_group(
     group = max(emg or channels, key=lambda channel: len(channel.values)).group
     warnings.append(
         "Left out, as their length differs from the EMG's and nothing says how they line up with it: "
-        f"{listed(c.name for c in channels if c.group != group)}. Name them (--channels) to read them instead."
+        f"{listed(c.name for c in channels if c.group != group)}. Name them (--channels) to read those."
     )
     return [channel for channel in channels if channel.group == group]
 
@@ -93,6 +93,11 @@ def _one_group(
 def says(pattern: re.Pattern[str], name: str) -> bool:
     """Whether a name has one of a vocabulary's words."""
     return any(pattern.fullmatch(word) for word in words(name))
+
+
+def tells_role(name: str) -> bool:
+    kinds = (vocabulary.EMG, vocabulary.MUSCLE, vocabulary.ECG, vocabulary.NEVER_EMG)
+    return any(says(kind, name) for kind in kinds)
 
 
 def weigh(channels: Sequence[Channel]) -> list[Evidence]:
@@ -150,7 +155,8 @@ def _likely_emg(channels: list[Channel], evidence: list[Evidence], warnings: lis
     units = {c.unit for c in sure} | {"uV"}
     # A lab that writes "EMG" on its EMG would have written it on a bare socket too.
     labelled = any(e == "emg" for _, e in pairs)
-    emg, slow = [], []
+    emg: list[Channel] = []
+    slow: list[Channel] = []
     for channel, kind in pairs:
         if kind in ("emg", "muscle"):
             emg.append(channel)

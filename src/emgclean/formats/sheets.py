@@ -68,7 +68,9 @@ def _text_rows(content: bytes) -> list[list[str]]:
         raise Refused(f"line {reader.line_num} cannot be read ({error}). Check its quotes.") from None
     for row in rows:
         if any(cell.count("\n") and separator in cell.partition("\n")[2] for cell in row):
-            raise Refused(f"a quote in the row that begins '{row[0][:30]}' is never closed. Remove it.")
+            raise Refused(
+                f"a quote in the row that begins '{row[0].partition(chr(10))[0][:30]}' is never closed. Remove it."
+            )
     return rows
 
 

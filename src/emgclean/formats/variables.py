@@ -1,5 +1,6 @@
 """Channels among named variables, as MAT and NumPy files have them: nested, with a rate somewhere near."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -13,7 +14,7 @@ from emgclean.formats.clock import plausible_rate, simplest
 from emgclean.formats.columns import Column, is_rate_name, is_time, to_source
 from emgclean.formats.labels import SECONDS, Label, listed, split_label, standard_unit, words
 from emgclean.formats.limits import check_size
-from emgclean.formats.roles import says
+from emgclean.formats.roles import says, tells_role
 from emgclean.formats.source import Source
 from emgclean.formats.text.cells import number
 
@@ -21,10 +22,12 @@ FEWEST_SAMPLES = 16
 """A shorter array is a setting."""
 DEEPEST = 12
 
-_NAME_LISTS = {"channels", "chans", "channelnames", "chnames", "channames", "channellabels", "names", "labels",
-               "label", "muscles", "musclenames", "columns", "header", "headers", "titles", "description"}  # fmt: skip
-_UNITS = {"unit", "units", "amplitudeunits", "amplitudeunit", "yunits", "emgunit", "emgunits", "channelunits"}
-_PLAIN_NAMES = {"data", "values", "value", "signal", "signals", "samples", "x", "y", "arr", "trial"}
+_NAME_LISTS = re.compile(
+    r"(ch|chan|channel|muscle|column)?(names|labels?)"
+    r"|chan(nel)?s|muscles|columns|headers?|titles|description"
+)
+_UNITS = re.compile(r"(amplitude|y|emg|channel)?units?")
+_PLAIN_NAMES = re.compile(r"data|values?|signals?|samples|x|y|arr|trial")
 
 
 @dataclass(frozen=True)
@@ -155,8 +158,8 @@ def _described(node: Mapping[str, Any], above: _Context) -> _Context:
         )
         rates = [rate for value in surest if (rate := _rates(value))]
     scale = 1000 if _text(fields.get("frequencyunits")).lower() == "khz" else 1
-    units = next((texts(fields[key]) for key in sorted(_UNITS & fields.keys())), [])
-    name_lists = [texts(value) for key, value in fields.items() if key in _NAME_LISTS]
+    units = next((texts(value) for key, value in fields.items() if _UNITS.fullmatch(key)), [])
+    name_lists = [texts(value) for key, value in fields.items() if _NAME_LISTS.fullmatch(key)]
     if isinstance(places := fields.get("chanlocs"), list):  # EEGLAB
         name_lists.append([_text(place.get("labels")) for place in places if isinstance(place, Mapping)])
     signals = [key for key, value in node.items() if _is_samples(value) and not is_time(Label(key))]
@@ -179,7 +182,7 @@ def _described(node: Mapping[str, Any], above: _Context) -> _Context:
 
 
 def _is_plain(name: str) -> bool:
-    return "".join(words(name)) in _PLAIN_NAMES
+    return _PLAIN_NAMES.fullmatch("".join(words(name))) is not None
 
 
 def _labels(arrays: list[_Array]) -> dict[int, list[Label]]:
@@ -220,12 +223,7 @@ def _labels(arrays: list[_Array]) -> dict[int, list[Label]]:
 
 def _own_name(path: tuple[str, ...]) -> str:
     """`emg.data` is named `emg`, and `data.biceps` is named `biceps`."""
-    return path[-2] if len(path) > 1 and _is_plain(path[-1]) and _says_role(path[-2]) else path[-1]
-
-
-def _says_role(name: str) -> bool:
-    kinds = (vocabulary.EMG, vocabulary.MUSCLE, vocabulary.ECG, vocabulary.NEVER_EMG)
-    return any(says(kind, name) for kind in kinds)
+    return path[-2] if len(path) > 1 and _is_plain(path[-1]) and tells_role(path[-2]) else path[-1]
 
 
 def _rates(value: Any) -> tuple[float, ...]:

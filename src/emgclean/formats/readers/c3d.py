@@ -98,9 +98,9 @@ def _checked_samples(path: Path) -> int:
     value("ANALOG:GEN_SCALE", FLOAT)
     value("ANALOG:SCALE", FLOAT, min(channels, 255))
     frames = last - first + 1
-    if "POINT:FRAMES" in parameters and parameters["POINT:FRAMES"].kind == INTEGER:
-        if last < MOST_HEADER_FRAMES and value("POINT:FRAMES", INTEGER) != frames:
-            raise damaged("C3D", "its header and its parameters disagree on the number of frames")
+    counted = last < MOST_HEADER_FRAMES and parameters.get("POINT:FRAMES", (None,))[0] == INTEGER
+    if counted and value("POINT:FRAMES", INTEGER) != frames:
+        raise damaged("C3D", "its header and its parameters disagree on the number of frames")
     ends = [parameters.get(f"TRIAL:ACTUAL_{end}_FIELD") for end in ("START", "END")]
     if last == MOST_HEADER_FRAMES and ends[0] and ends[1]:
         frames = int.from_bytes(ends[1].data[:4], "little") - int.from_bytes(ends[0].data[:4], "little") + 1

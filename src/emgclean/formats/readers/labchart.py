@@ -1,6 +1,7 @@
 """LabChart text exports: blocks of rows, each under its own lines of `Key=` and values."""
 
 import re
+from itertools import pairwise
 
 from emgclean.errors import Refused
 from emgclean.formats.clock import from_times, plausible_rate, simplest, stated
@@ -14,7 +15,7 @@ from emgclean.formats.text.layout import find_layout, line_matching
 
 Header = dict[str, list[str]]
 
-_COMMENT = r'"?#(?:\*|\d+) '
+_COMMENT = r"#(?:\*|\d+) "
 
 
 def load(document: Document) -> Source:
@@ -22,15 +23,13 @@ def load(document: Document) -> Source:
     first_row = line_matching(document, r'(?!"?\w+=).*\d', "LabChart", first_key)
     layout = find_layout(document, first_row)
     header = _header(layout.above)
-    row = cells.split(re.split(_COMMENT, document.head[first_row])[0], layout.separator)
+    row = cells.split(re.split('"?' + _COMMENT, document.head[first_row])[0], layout.separator)
     filled = max((place + 1 for place, cell in enumerate(row) if cell), default=0)
     titles = header.get("channeltitle") or [""] * max(len(header.get("range", [])) or filled - 1, 1)
     # The columns of date and time before the channels are the user's choice.
     leading = max(filled - len(titles), 0)
     layout.narrow(leading + len(titles))
-    body = read_body(
-        document, layout, comment=rb"#(?:\*|\d+) " if '"' not in document.head[first_row] else b""
-    )
+    body = read_body(document, layout, comment=_COMMENT.encode())
     body.drop_empty_rows()
 
     blocks: dict[int, list[list[str]]] = {}
@@ -48,7 +47,7 @@ def load(document: Document) -> Source:
         if place in body.columns
     ]
     starts = [*blocks, body.rows]
-    for number, (first, end) in enumerate(zip(starts, starts[1:], strict=False), 2):
+    for number, (first, end) in enumerate(pairwise(starts), 2):
         block = header | _header(blocks[first])
         other_units = _units(block, len(titles))
         same_kind = all(a == b or {a, b} <= VOLTS.keys() for a, b in zip(units, other_units, strict=True))

@@ -1,6 +1,7 @@
 """MAT files: emgclean's own, Noraxon's, LabChart's, and any other arrays with a rate beside them."""
 
 from collections.abc import Iterator, Mapping
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -70,11 +71,11 @@ def _noraxon(signals: list[tuple[str, Mapping[str, Any]]]) -> Source:
         while any(start_s == earlier for earlier, _ in pieces.get(key, [])):
             key = (*key[:4], key[4] + 1)
         pieces.setdefault(key, []).append((start_s, values))
-    source = Source(notes=["Read as a Noraxon export."])
+    source = Source(notes=["Read as an export of Noraxon."])
     for (name, device, unit, fs, _), movements in pieces.items():
         clock = stated(fs, movements[0][0])
         rows = 0
-        for (start_s, values), (next_s, _) in zip(movements, movements[1:], strict=False):
+        for (start_s, values), (next_s, _) in pairwise(movements):
             rows += len(values)
             if lost := round((next_s - start_s) * fs) - len(values):
                 clock.breaks.append(Break(rows, lost if lost > 0 else None))
@@ -92,7 +93,7 @@ def _labchart(variables: Mapping[str, Any]) -> Source:
     unit_map = np.reshape(variables.get("unittextmap", np.zeros_like(starts)), starts.shape)
     if "scaleunits" in variables:
         raise Refused("it is a 16-bit LabChart export. Export it again as 32-bit floating point, or as text.")
-    source = Source(notes=["Read as a LabChart export."])
+    source = Source(notes=["Read as an export of LabChart."])
     for index, title in enumerate(titles):
         recorded = starts[index] > 0
         if not recorded.any():

@@ -3,9 +3,10 @@
 import numpy as np
 
 from emgclean.filters.runs import runs
+from emgclean.errors import Refused
 from emgclean.formats import vocabulary
 from emgclean.formats.columns import Column, is_time, to_source
-from emgclean.formats.labels import Label, folded, words
+from emgclean.formats.labels import Label, folded, listed, words
 from emgclean.formats.source import Source
 from emgclean.formats.text.body import Body, read_body
 from emgclean.formats.text.document import Document
@@ -14,6 +15,7 @@ from emgclean.formats.text.layout import Layout, find_layout
 
 LONGEST_SPACER = 3
 """Rows. With no time column to tell, a longer run of empty rows is taken for lost samples."""
+WIDEST_SHORT_TABLE = 300
 
 
 def load(document: Document) -> Source:
@@ -24,6 +26,11 @@ def load(document: Document) -> Source:
 def load_table(document: Document, layout: Layout, heading: Heading) -> Source:
     """The rows below a heading, which a vendor's reader may have completed."""
     body = read_body(document, layout)
+    if len(body.columns) > max(WIDEST_SHORT_TABLE, body.rows):
+        raise Refused(
+            f"it has {len(body.columns):,} columns but {body.rows:,} rows: each channel must be a column, and "
+            "each sample a row. Transpose it."
+        )
     warnings = heading.warnings + body.warnings
     timed = "clock" in layout.kinds or any(is_time(label) for label in heading.labels.values())
     warnings += _drop_spacers(body, timed)
@@ -41,7 +48,8 @@ def load_table(document: Document, layout: Layout, heading: Heading) -> Source:
         source.notes.append(f"The lines above the table give a rate of {heading.fs:.10g} Hz.")
     texts = [place for place in range(len(layout.kinds)) if place not in body.columns]
     if texts:
-        source.notes.append(f"Left out as text: column {', '.join(str(place + 1) for place in texts)}.")
+        names = (heading.labels.get(place, Label("")).name or f"column {place + 1}" for place in texts)
+        source.notes.append(f"Left out as text: {listed(names)}.")
     return source
 
 
@@ -56,9 +64,16 @@ def _drop_spacers(body: Body, timed: bool) -> list[str]:
     empty = np.zeros(body.rows, bool)
     empty[body.empty_rows] = True
     beside_text = {line.row for line in body.text_lines}
-    dropped, doubtful = [], 0
+    dropped: list[int] = []
+    doubtful = 0
     for first, end in runs(empty):
-        layout_only = timed or end == body.rows or first in beside_text or end in beside_text
+        layout_only = (
+            timed
+            or end == body.rows
+            or (first == 0 and end <= LONGEST_SPACER)
+            or first in beside_text
+            or end in beside_text
+        )
         if layout_only or end - first <= LONGEST_SPACER:
             dropped += range(first, end)
             doubtful += 0 if layout_only else end - first

@@ -4,8 +4,6 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-import wfdb
-
 from emgclean.errors import Refused
 from emgclean.formats.clock import stated
 from emgclean.formats.limits import LONGEST_LINE_BYTES, check_size
@@ -33,6 +31,8 @@ def load(path: Path) -> Source:
         raise damaged("WFDB", "its header is far too long")
     name = str(path.absolute().with_suffix(""))
     with library_faults("WFDB"):
+        import wfdb  # here, since importing it warns
+
         header = wfdb.rdheader(name, rd_segments=True)
         check_size(header.sig_len or 1, header.n_sig)
         for segment in header.segments if isinstance(header, wfdb.MultiRecord) else [header]:

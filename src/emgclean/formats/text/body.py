@@ -74,6 +74,7 @@ def read_body(document: Document, layout: Layout, *, until_text: bool = False, c
     for piece in document.pieces(layout.first_line):
         if comment:
             piece = re.sub(comment + rb"[^\n]*", b"", piece)
+            piece = re.sub(rb'(?<=[\t,;]")\n', b'"\n', piece) if b'"' in piece else piece  # closes its quote
         parser.feed(_single_spaced(piece) if layout.separator == SPACES else piece)
         if parser.stopped:
             break
@@ -185,7 +186,8 @@ class _Parser:
             return None
 
     def _by_line(self, piece: bytes) -> None:
-        layout, key, rows = self.layout, self.layout.key, []
+        layout, key = self.layout, self.layout.key
+        rows: list[list[float]] = []
         width = len(layout.kinds)
         for line in piece.decode(errors="replace").split("\n")[:-1]:
             self.line += 1
@@ -201,7 +203,11 @@ class _Parser:
                 value is not None and found[p] != "" for p, value in zip(self.places, values, strict=True)
             )
             marked = values[self.places.index(key)] is None and not re.match(r"[-+(]?\.?\d", found[key])
-            if marked or (numbers == 0 and (None in values or not any(found[p] for p in self.places))):
+            if (
+                marked
+                or found[0].endswith("=")
+                or (numbers == 0 and (None in values or not any(found[p] for p in self.places)))
+            ):
                 self._keep_text(TextLine(self.rows + len(rows), self.line, found))
                 if self.stopped:
                     break

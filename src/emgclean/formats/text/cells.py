@@ -8,42 +8,11 @@ import unicodedata
 SPACES = " "
 """As a separator: any run of spaces and tabs."""
 
-MISSING = frozenset(
-    [
-        "nan",
-        "-nan",
-        "+nan",
-        "na",
-        "n/a",
-        "#n/a",
-        "null",
-        "none",
-        "missing",
-        "-",
-        "--",
-        ".",
-        "?",
-        "#value!",
-        "#div/0!",
-        "#num!",
-        "#ref!",
-        "#name?",
-        "#nv",
-        "#wert!",
-        "1.#qnan",
-        "-1.#qnan",
-        "-1.#ind",
-        "1.#inf",
-        "-1.#inf",
-        "inf",
-        "-inf",
-        "+inf",
-        "infinity",
-        "-infinity",
-        "nan(ind)",
-        "-nan(ind)",
-    ]
+_MISSING = (
+    "nan -nan +nan na n/a #n/a null none missing - -- . ? #value! #div/0! #num! #ref! #name? #nv #wert! "
+    "1.#qnan -1.#qnan -1.#ind 1.#inf -1.#inf inf -inf +inf infinity -infinity nan(ind) -nan(ind)"
 )
+MISSING = frozenset(_MISSING.split())
 
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ ,.'\u2019])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?", re.ASCII)

@@ -27,6 +27,8 @@ _COMMON_PAIRS = {  # the first and last two-byte codes of everyday characters
     "cp932": ((0x8140, 0x8396), (0x889F, 0x9872)),
     "cp950": ((0xA440, 0xC67E),),
 }
+_ANATOMY = "肌筋근左右腹电電"
+"""Muscle, left, right, belly and electric: of two readings that are as likely, the one with these is meant."""
 _FULL_WIDTH = "\uff08\uff09\uff0c\uff1a\u3000\u3001"
 
 
@@ -87,7 +89,8 @@ def _score(sample: bytes, page: str) -> float:
                 cyrillic = "\u0410" <= character <= "\u044f" or character in "ёЁіїє"
                 mixed_case = index > 0 and character.isupper() and run[0][index - 1].islower()
                 scores.append((cyrillic and not mixed_case) * (0.3 if in_latin_word else 1.0))
-    return sum(scores) / max(len(scores), 1) + _hangul_prior(text, page)
+    anatomy = any(character in text for character in _ANATOMY)
+    return sum(scores) / max(len(scores), 1) + _hangul_prior(text, page) + 0.02 * anatomy
 
 
 def _is_common(character: str, page: str) -> bool:

@@ -16,6 +16,8 @@ SAMPLE_ROWS = 24
 NO_SEPARATOR = "\x1f"
 """The separator of a table with one column."""
 
+_WITH_UNIT = re.compile(r"[-+]?\d+([.,]\d+)? ?[muµμ]?V")
+
 Kind = Literal["number", "clock", "text", "empty"]
 
 
@@ -38,7 +40,7 @@ class Layout:
 
     def narrow(self, width: int) -> None:
         """Fix the number of columns from a vendor's header."""
-        self.kinds = [*self.kinds, *["empty"] * width][:width]  # type: ignore[list-item]
+        self.kinds = [self.kinds[place] if place < len(self.kinds) else "empty" for place in range(width)]
         self.open_ended = True
 
     @property
@@ -56,7 +58,7 @@ def kind_of(cell: str) -> Kind:
     return "text" if cells.clock_time(cell) is None else "clock"
 
 
-NUMBERS = r"""[\s,;"]*([-+\u2212]?[.,]?\d[\d.,]*(e[-+]?\d+)?|nan)"?\s*([\t,;]|$|\s[-\d])"""
+NUMBERS = r"""[\s,;"]*([-+\u2212]?[.,]?\d[\d.,]*+(e[-+]?\d+)?|nan)((?<=,)|"?\s*([\t,;]|$|\s[-\d]))"""
 """The beginning of a line whose first filled cell is a number."""
 
 
@@ -88,13 +90,16 @@ def find_layout(document: Document, first_line: int | None = None, separator: st
     if separator == "," and _commas_are_decimal(rows, lines[:first_line]):
         return find_layout(document, first_line, NO_SEPARATOR)
     rows += [cells.split(line, separator) for line in lines[first_line : first_line + 1]]
+    firsts = [cells.split(line, separator)[:1] for line in lines[first_line : first_line + 3]]
+    # Rows of empty cells between the heading and the first numbers may be a gap.
+    while first_line and lines[first_line - 1].strip() and not lines[first_line - 1].strip(' \t,;|"'):
+        first_line -= 1
     above = [cells.split(line, separator) for line in lines[:first_line]]
     width = max(len(row) for row in rows)
     kinds += ["empty"] * (width - len(kinds))
     check_size(
         document.size * len(probe) // sum(len(lines[i]) + 2 for i in probe) // 4, kinds.count("number")
     )
-    firsts = [cells.split(line, separator)[:1] for line in lines[first_line : first_line + 3]]
     counts_rows = firsts == [["1"], ["2"], ["3"]]
     return Layout(separator, first_line, kinds, _decimal(rows, kinds, separator), above, counts_rows)
 
@@ -149,6 +154,8 @@ def _kinds(rows: list[list[str]]) -> list[Kind]:
     kinds: list[Kind] = []
     for column in range(width):
         found = Counter(kind_of(row[column]) for row in rows if column < len(row) and row[column])
+        # "12.5 mV" is a signal that cannot be read, and no remark to be left out.
+        found["number"] += sum(bool(_WITH_UNIT.fullmatch(row[column])) for row in rows if column < len(row))
         values: Kind = "clock" if found["clock"] > found["number"] else "number"
         kinds.append("empty" if not found else values if found[values] >= found["text"] else "text")
     return kinds

@@ -27,7 +27,7 @@ def clock_times(column: pa.ChunkedArray) -> Signal | None:
     seconds = np.empty(len(array))
     for length in np.flatnonzero(np.bincount(lengths)):
         rows = np.flatnonzero(lengths == length)
-        letters = np.lib.stride_tricks.sliding_window_view(text, length)[offsets[rows]]
+        letters = np.lib.stride_tricks.sliding_window_view(text, int(length))[offsets[rows]]
         values = _of_one_length(letters)
         if values is None:
             return None

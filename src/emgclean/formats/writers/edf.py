@@ -31,7 +31,7 @@ BATCH_VALUES = 1 << 22
 class _Records(NamedTuple):
     samples: int
     duration: Decimal
-    count: int
+    total: int
 
 
 def edf_labels(names: list[str]) -> list[str]:
@@ -53,11 +53,11 @@ def save(recording: Recording, path: Path, provenance: dict[str, Any]) -> list[s
     units = [_ascii(channel.unit)[:8].strip() for channel in channels]
     ranges = [_physical_range(channel) for channel in channels]
     annotations, notes = _annotations(channels, labels, units, records)
-    per_record = math.ceil(len(annotations) / records.count)
+    per_record = math.ceil(len(annotations) / records.total)
     lists = [
         f"+{records.duration * k:f}\x14\x14\x00".encode()
         + b"".join(annotations[k * per_record :][:per_record])
-        for k in range(records.count)
+        for k in range(records.total)
     ]
     list_samples = (max(map(len, lists)) + 1) // 2
 
@@ -69,7 +69,7 @@ def save(recording: Recording, path: Path, provenance: dict[str, Any]) -> list[s
         (80, ["X X X X", " ".join(["Startdate X X X", EQUIPMENT, *extras])]),
         (8, ["01.01.85", "00.00.00", 256 * (count + 1)]),
         (44, ["EDF+C"]),
-        (8, [records.count, f"{records.duration:f}"]),
+        (8, [records.total, f"{records.duration:f}"]),
         (4, [count]),
         (16, [*labels, "EDF Annotations"]),
         (80, [*(TRANSDUCERS[channel.role] for channel in channels), ""]),
@@ -82,7 +82,7 @@ def save(recording: Recording, path: Path, provenance: dict[str, Any]) -> list[s
     with path.open("wb") as file:
         file.write("".join(str(v).ljust(width) for width, values in fields for v in values).encode("ascii"))
         batch = max(1, BATCH_VALUES // (records.samples * count))
-        for first in range(0, records.count, batch):
+        for first in range(0, records.total, batch):
             stamps = b"".join(one.ljust(2 * list_samples, b"\x00") for one in lists[first : first + batch])
             blocks = [np.frombuffer(stamps, "<i2").reshape(-1, list_samples)]
             span = slice(first * records.samples, (first + len(blocks[0])) * records.samples)
@@ -106,7 +106,8 @@ def _records(fs: float, rows: int) -> _Records:
     scale = 10.0 ** (6 - np.floor(np.log10(np.maximum(samples / fs, 1) * (1 + 1e-6))))
     ticks = np.round(samples / fs * scale)
     error = np.abs(ticks / scale * fs / samples - 1)
-    order = np.lexsort((np.abs(samples - fs), -rows % samples, np.maximum(error, EXACT_RATE)))
+    inexact = samples / (ticks / scale) != fs  # as a reader will divide them
+    order = np.lexsort((np.abs(samples - fs), inexact, -rows % samples, np.maximum(error, EXACT_RATE)))
     best = order[0]
     duration = (Decimal(int(ticks[best])) / Decimal(int(scale[best]))).normalize()
     return _Records(int(samples[best]), duration, max(1, math.ceil(rows / samples[best])))
@@ -128,8 +129,8 @@ def _eight_characters(value: float, rounding: str) -> str:
     exact, fitting = Decimal(repr(value)), []
     for digits in range(8):
         if abs(exact) < 10**8:
-            fitting.append(f"{exact.quantize(Decimal(10) ** -digits, rounding):f}")
-        fitting.append(f"{exact.quantize(Decimal(10) ** (exact.adjusted() - digits), rounding):E}")
+            fitting.append(f"{exact.quantize(Decimal(1).scaleb(-digits), rounding):f}")
+        fitting.append(f"{exact.quantize(Decimal(1).scaleb(exact.adjusted() - digits), rounding):E}")
     fitting = [text for text in fitting if len(text) <= 8]
     plain = [text for text in fitting if "E" not in text and abs(Decimal(text) - exact) <= abs(exact) / 4]
     if not fitting:
@@ -173,7 +174,7 @@ def _annotations(
         )
     if gaps:
         notes.append(f"EDF cannot hold NaN, so each gap is filled with zeros and annotated as {GAP}.")
-    if padding := records.count * records.samples - len(everywhere):
+    if padding := records.total * records.samples - len(everywhere):
         gaps.append(spelt(PADDING, len(everywhere), len(everywhere) + padding))
         notes.append(
             f"EDF holds whole records, so {padding} zeros follow the signal, annotated as {PADDING}."

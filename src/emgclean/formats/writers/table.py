@@ -9,11 +9,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from emgclean.formats import vocabulary
 from emgclean.formats.arrow import from_numpy
 from emgclean.formats.clock import Clock
-from emgclean.formats.columns import SIMULATED_COLUMN, is_rate_name, is_time
-from emgclean.formats.labels import TIME_COLUMN, Label, join_label, words
+from emgclean.formats.columns import SIMULATED_COLUMN, is_counter_name, is_rate_name, is_time
+from emgclean.formats.labels import TIME_COLUMN, Label, join_label
 from emgclean.formats.recording import Recording
 from emgclean.formats.roles import weigh
 from emgclean.formats.sheets import as_text, spreadsheet_bytes
@@ -29,14 +28,15 @@ def save(recording: Recording, path: Path, provenance: dict[str, Any]) -> list[s
     headings = [TIME_COLUMN, *_headings(channels), *[SIMULATED_COLUMN] * recording.simulated]
     line = io.StringIO()
     # A spreadsheet set to semicolons would begin a new cell, and so a formula, inside a bare heading.
-    quoting = csv.QUOTE_ALL if any(";" in heading for heading in headings) else csv.QUOTE_MINIMAL
-    csv.writer(line, lineterminator="\n", quoting=quoting).writerow(map(as_text, headings))
+    risky = any(";" in heading for heading in headings)
+    writer = csv.writer(line, lineterminator="\n", quoting=csv.QUOTE_ALL if risky else csv.QUOTE_MINIMAL)
+    writer.writerow(map(as_text, headings))
     with path.open("wb") as file:
         file.write(spreadsheet_bytes(line.getvalue()))
         for first in range(0, rows, BATCH_ROWS):
             end = min(first + BATCH_ROWS, rows)
             # To the picosecond, from which the rate comes back to ten digits.
-            columns = [np.round(np.arange(first, end) / recording.fs, 12)]
+            columns: list[np.ndarray] = [np.round(np.arange(first, end) / recording.fs, 12)]
             columns += [channel.values[first:end] for channel in channels]
             columns += [np.ones(end - first, np.int8)] * recording.simulated
             table = pa.Table.from_arrays(
@@ -64,7 +64,7 @@ def _headings(channels: list[Output]) -> list[str]:
             "aux": ("aux",),
         }
         no_signal = is_time(label) or is_rate_name(label.name) or label.name == SIMULATED_COLUMN
-        no_signal |= all(vocabulary.COUNTER.fullmatch(word) for word in words(label.name))
+        no_signal |= is_counter_name(label.name)
         evident = kind in plain[channel.role] and not no_signal
         headings.append(join_label(label if evident else label._replace(role=channel.role)))
     return headings

@@ -1,0 +1,173 @@
+"""`emgclean clean`: one file in and one file out, with no workflow."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from rich.console import Console
+from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+from emgclean.errors import Refused
+from emgclean.methods.registry import DEFAULT, Method, lookup
+
+if TYPE_CHECKING:
+    from emgclean.arrays import Signal
+    from emgclean.formats.recording import Recording
+
+LONG_WORK_VALUES = 20_000_000
+"""Samples of all channels. From here on each step takes seconds, and is named even in a log."""
+
+
+def clean(
+    file: Annotated[Path, typer.Argument(help="The recording, in any format that emgclean reads.")],
+    out: Annotated[
+        Path, typer.Option("--out", "-o", help="The file to write: .parquet, .csv, .edf or .mat.")
+    ],
+    fs: Annotated[
+        float | None, typer.Option(metavar="HZ", help="The sampling rate. It wins over the file's.")
+    ] = None,
+    channels: Annotated[
+        str | None, typer.Option(metavar="A,B", help="The EMG channels. By default, told by name and unit.")
+    ] = None,
+    reference: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The ECG lead, or 'none' to use none.")
+    ] = None,
+    method: Annotated[str, typer.Option(metavar="M", help="One that 'emgclean methods' lists.")] = DEFAULT,
+) -> None:
+    """Remove the heartbeat from one recording."""
+    from emgclean.formats.limits import require_cleanable
+    from emgclean.formats.reading import read
+    from emgclean.formats.writing import check_output, write
+
+    chosen = lookup(method)
+    check_output(out, [file])
+    with _Account() as account:
+        account.step(f"Reading {file.name}")
+        recording = read(file, fs, channels, reference)
+        require_cleanable(recording, file.name)
+        account.long_work = recording.data.size > LONG_WORK_VALUES
+        label = " of SIMULATED signals" if recording.simulated else ""
+        account.say(
+            f"{file.name}: {len(recording.data) / recording.fs:.1f} s{label} at {recording.fs:.10g} Hz."
+        )
+        account.take(recording.notes, recording.warnings)
+        try:
+            recording, lead = _conditioned(recording, account)  # lets go of the raw samples
+            cleaned, provenance = _cleaned(recording, lead, chosen, account)
+        except Refused as refusal:
+            raise Refused(f"{file.name}: {refusal}") from refusal
+        account.step(f"Writing {out.name}")
+        account.take(write(cleaned, out, inputs=[file], provenance=provenance))
+    for warning in account.warnings:
+        account.say(f"Warning: {warning}", "yellow")
+    count = len(account.warnings)
+    account.say(f"Wrote {out}" + (f", with {count} warning{'s' * (count > 1)}." if count else "."))
+
+
+def _conditioned(recording: "Recording", account: "_Account") -> tuple["Recording", "Signal | None"]:
+    """The recording with its EMG filtered, and a filtered copy of its lead."""
+    from emgclean.filters.conditioning import FilterSettings, conditioned
+
+    account.step("Filtering")
+    fs, lead, settings = recording.fs, recording.reference, FilterSettings()
+    filtered = conditioned(recording.data, fs, settings, recording.channels, recording.mains_hz)
+    account.take(filtered.notes, filtered.warnings)
+    if lead is not None:
+        lead = conditioned(lead, fs, settings, None, recording.mains_hz).data
+    return replace(recording, data=filtered.data), lead
+
+
+def _cleaned(
+    recording: "Recording", lead: "Signal | None", method: Method, account: "_Account"
+) -> tuple["Recording", dict]:
+    """The steps of `remove_ecg`, taken apart since the quality checks need the beats' confidence."""
+    from emgclean import __version__
+    from emgclean.methods.preparation import prepare
+    from emgclean.methods.removal import chain_of, run_method
+    from emgclean.metrics.measures import heart_rate_bpm
+    from emgclean.metrics.quality import assess
+    from emgclean.progress import listening
+
+    fs, names = recording.fs, recording.channels
+    account.step(f"Removing the ECG with {method.name}")
+    prepared = prepare(recording.data, fs, lead, names=names)
+    chain, settings = chain_of(prepared), method.load().Settings()
+    with listening(account.advance):
+        removal = run_method(prepared, method, settings, chain)
+    # Reading has told of the gaps and of the flat and duplicated channels already.
+    account.take([note for note in removal.notes if note not in prepared.warnings])
+    beats = removal.beats
+    del prepared
+    if beats is not None and len(beats) > 1:
+        account.take([f"{method.name}: {len(beats)} heartbeats, at {heart_rate_bpm(beats, fs):.0f} bpm."])
+
+    account.step("Checking the result")
+    emg = removal.emg
+    del removal
+    if chain.x.shape[1]:
+        doubts = assess(recording.data, emg, fs, chain.beats, names).warnings
+        account.take(doubts, doubts)
+    provenance = {
+        "package_version": __version__,
+        "method": method.name,
+        "parameters": settings.model_dump(mode="json"),
+        "notes": account.notes,
+        "warnings": account.warnings,
+    }
+    return replace(recording, data=emg), provenance
+
+
+class _Account:
+    """What the user sees: notes as they come, a spinner on a terminal, and the warnings at the end."""
+
+    def __init__(self) -> None:
+        # Names of files and channels are the user's text, and no markup.
+        self.console = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
+        columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
+        self.progress = Progress(
+            SpinnerColumn(),
+            *columns,
+            console=self.console,
+            transient=True,
+            disable=not self.console.is_terminal,
+        )
+        self.task = self.progress.add_task("", total=None)
+        self.notes: list[str] = []
+        self.warnings: list[str] = []
+        self.long_work = False
+        self.tenths = -1
+
+    def __enter__(self) -> "_Account":
+        if self.console.is_terminal:
+            self.progress.start()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        if self.console.is_terminal:
+            self.progress.stop()
+
+    def say(self, text: str, style: str | None = None) -> None:
+        encoding = self.console.encoding
+        self.console.print(text.encode(encoding, "replace").decode(encoding), style=style)
+
+    def take(self, notes: list[str], warnings: list[str] | None = None) -> None:
+        for note in notes:
+            if note in (warnings or []):
+                self.warnings.append(note)
+            else:
+                self.notes.append(note)
+                self.say(f"  {note}")
+
+    def step(self, what: str) -> None:
+        self.progress.remove_task(self.task)
+        self.task = self.progress.add_task(what.encode(errors="replace").decode(), total=None)
+        if self.long_work and not self.console.is_terminal:
+            self.say(f"{what} ...")
+
+    def advance(self, what: str, done: int, total: int) -> None:
+        self.progress.update(self.task, description=what, completed=done, total=total)
+        tenths = 10 * done // max(total, 1)
+        if tenths != self.tenths and not self.console.is_terminal:
+            self.say(f"{what}: {10 * tenths} %")
+        self.tenths = tenths

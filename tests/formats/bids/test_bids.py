@@ -1,0 +1,97 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pyedflib
+import pytest
+from support import exports
+
+from emgclean import read
+from emgclean.errors import Refused
+from emgclean.formats.bids import derivative
+from emgclean.formats.finding import companions, find_recordings
+
+X = exports.noise(2000, 4)
+CHANNELS = (
+    "name\ttype\tunits\tstatus\nA\tEMG\tuV\tgood\nB\tEMG\tuV\tbad\nC\tECG\tuV\tn/a\nD\tMISC\tuV\tgood\n"
+)
+FIRST = "sub-007/ses-pre/emg/sub-007_ses-pre_task-lift_run-01_emg.edf"
+SECOND = "sub-008/emg/sub-008_task-rest_recording-back_emg.edf"
+
+
+@pytest.fixture
+def dataset(tmp_path):
+    root = tmp_path / "study"
+    for name in (FIRST, SECOND, f"derivatives/old/{SECOND}", "sub-008/eeg/sub-008_task-rest_eeg.edf"):
+        (root / name).parent.mkdir(parents=True)
+        exports.edf_file(root / name, X.T, list("ABCD"), [1000] * 4)
+    (root / "dataset_description.json").write_text('{"Name": "x"}')
+    (root / "participants.tsv").write_text("participant_id\nsub-007\n")
+    top = {"SamplingFrequency": 1000, "PowerLineFrequency": 60, "Instructions": "Ask Mr Quixote"}
+    (root / "task-lift_emg.json").write_text(json.dumps(top | {"EMGReference": "bipolar"}))
+    (root / FIRST).with_suffix(".json").write_text('{"PowerLineFrequency": 50}')
+    (root / FIRST.replace("emg.edf", "channels.tsv")).write_text(CHANNELS)
+    return root
+
+
+def test_entities_become_factors(dataset):
+    assert [(f.recording_id, f.subject, f.factors) for f in find_recordings(dataset)] == [
+        ("sub-007_ses-pre_task-lift_run-01", "007", {"session": "pre", "task": "lift", "run": "01"}),
+        ("sub-008_task-rest_recording-back", "008", {"task": "rest", "recording_label": "back"}),
+    ]
+
+
+def test_sidecars_give_mains_types_and_bad_channels(dataset):
+    recording = read(dataset / FIRST)
+    assert (recording.channels, recording.reference_name, list(recording.aux)) == (["A"], "C", ["B", "D"])
+    assert recording.mains_hz == 50
+    assert any("Marked bad" in note and "B" in note for note in recording.notes)
+    assert read(dataset / FIRST, channels="A,B").channels == ["A", "B"]
+    assert (read(dataset / SECOND).channels, read(dataset / SECOND).mains_hz) == (list("ABCD"), None)
+
+
+def test_companions_are_the_sidecars_that_apply(dataset):
+    stem = "sub-007_ses-pre_task-lift_run-01"
+    names = [path.name for path in companions(dataset / FIRST)]
+    assert names == ["task-lift_emg.json", f"{stem}_emg.json", f"{stem}_channels.tsv"]
+    assert companions(dataset / SECOND) == []
+
+
+@pytest.mark.parametrize(("fs", "warnings"), [(1000.0003, 0), (2000, 1)])
+def test_the_sidecars_rate_wins_and_warns_if_it_is_another(fs, warnings, dataset):
+    (dataset / "task-lift_emg.json").write_text(json.dumps({"SamplingFrequency": fs}))
+    recording = read(dataset / FIRST)
+    assert (recording.fs, len(recording.data), len(recording.warnings)) == (fs, 2000, warnings)
+
+
+@pytest.mark.parametrize("text", ["{", "[1]"])
+def test_a_broken_sidecar_is_named(text, dataset):
+    (dataset / "task-lift_emg.json").write_text(text)
+    with pytest.raises(Refused, match=r"task-lift_emg\.json is no valid JSON"):
+        read(dataset / FIRST)
+
+
+def test_the_derivative(dataset, tmp_path):
+    root = tmp_path / "clean"
+    signal, sidecar, table = derivative.write_recording(
+        read(dataset / FIRST), dataset / FIRST, root, "beat-model"
+    )
+    description = json.loads(derivative.write_description(root).read_text())
+    assert (description["DatasetType"], description["GeneratedBy"][0]["Name"]) == ("derivative", "emgclean")
+    assert signal == root / FIRST.replace("_emg.edf", "_desc-beatModel_emg.edf")
+    described = json.loads(sidecar.read_text())
+    assert [described[key] for key in ("SamplingFrequency", "PowerLineFrequency", "EMGReference")] == [
+        1000,
+        50,
+        "bipolar",
+    ]
+    channels = pd.read_csv(table, sep="\t")
+    assert list(channels.type) == ["EMG", "ECG", "EMG", "MISC"]
+    assert list(channels.status) == ["good", "good", "bad", "good"]
+    with pyedflib.EdfReader(str(signal)) as file:
+        assert file.getSignalLabels() == list(channels.name) == ["A", "C", "B", "D"]
+        np.testing.assert_allclose(file.readSignal(0), X[:, 0], atol=0.01)
+    assert not any(b"Quixote" in path.read_bytes() for path in (signal, sidecar, table))
+    assert [read(found.path).channels for found in find_recordings(root)] == [["A"]]
+    with pytest.raises(Refused, match="another BIDS dataset"):
+        derivative.write_description(dataset)

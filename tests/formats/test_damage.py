@@ -1,0 +1,109 @@
+"""Each kind of damage, put into one channel of simulated trunk EMG."""
+
+import numpy as np
+import pytest
+import scipy.signal
+
+from emgclean import read
+from emgclean.simulate.mixture import simulate
+
+FS = 1000
+
+
+@pytest.fixture(scope="module", params=[(0, 10), (1, 0), (2, -10)], ids=["weak ECG", "equal", "strong ECG"])
+def sound(request):
+    seed, ratio_db = request.param
+    x = simulate(8, FS, 3, ratio_db=ratio_db, seed=seed).x
+    return 30 * x / x.std()
+
+
+@pytest.fixture
+def reading(tmp_path):
+    def read_with(x, unit="uV"):
+        np.savez(tmp_path / "a.npz", emg=x, fs=FS, channels=["a", "b", "c"], unit=unit)
+        return read(tmp_path / "a.npz")
+
+    return read_with
+
+
+def put(where, values):
+    def spoil(x):
+        x[where] = values(x) if callable(values) else values
+        return x
+
+    return spoil
+
+
+def low_passed(x, cutoff_hz):
+    return scipy.signal.sosfiltfilt(scipy.signal.butter(2, cutoff_hz, fs=FS, output="sos"), x)
+
+
+DAMAGE = {
+    "gap": (put(slice(2000, 2500), np.nan), "missing samples (NaN) from 2.00 to 2.50 s"),
+    "infinity": (put(3000, np.inf), "missing samples (NaN) at 3.00 s"),
+    "zeros": (put(slice(2000, 2300), 0), "dropout (a held value or zeros) from 2.00 to 2.30 s"),
+    "a lost packet": (put(slice(2000, 2014), 0), "dropout (a held value or zeros) at 2.00 s"),
+    "held": (
+        put(slice(2000, 2300), lambda x: x[1999]),
+        "dropout (a held value or zeros) from 2.00 to 2.30 s",
+    ),
+    "dead from here on": (put(slice(3000, None), 0), "dropout (a held value or zeros) from 3.00 to 8.00 s"),
+    "saturated": (put(slice(2000, 3000), 5000), "dropout (a held value or zeros) from 2.00 to 3.00 s"),
+    "flat": (lambda x: 0 * x + 3, "flat throughout (0 to 8.00 s)"),
+    "empty": (lambda x: x * np.nan, "empty throughout"),
+    "clipped": (lambda x: np.clip(x, *np.percentile(x, [0.5, 99.5])), "clipping"),
+    "clipped on one side": (lambda x: np.minimum(x, np.percentile(x, 95)), "clipping"),
+    "offset": (lambda x: x + 400, "DC offset"),
+    "drifting offset": (lambda x: x + np.linspace(9000, 5000, len(x)), "DC offset"),
+    "spike": (put(4000, lambda x: 30 * x.std()), "pop (a sudden jump or spike) at 4.00 s"),
+    "step": (
+        put(slice(4000, None), lambda x: x[4000:] + 30 * x.std() * np.exp(-np.arange(4000) / 50)),
+        "pop (a sudden jump or spike) at 4.00 s",
+    ),
+    "rounded pop": (put(slice(4000, 4020), lambda x: 150 * x.std() * np.hanning(20)), "pop"),
+    "rectified": (np.abs, "rectified"),
+    "half-wave rectified": (lambda x: np.maximum(x, 0), "rectified"),
+    "envelope": (lambda x: low_passed(np.abs(x), 6), "an envelope"),
+    "moving RMS": (lambda x: np.sqrt(np.convolve(x**2, np.ones(100) / 100, "same")), "an envelope"),
+}
+
+
+@pytest.mark.parametrize("kind", DAMAGE)
+def test_damage_is_named_with_its_channel_and_time(kind, sound, reading):
+    spoil, words = DAMAGE[kind]
+    x = sound.copy()
+    x[:, 1] = spoil(x[:, 1])
+    recording = reading(x)
+    (warning,) = recording.warnings
+    assert warning.startswith("b: ") and words in warning and " s" in warning
+    assert warning in recording.notes
+    np.testing.assert_array_equal(recording.data[:, [0, 2]], sound[:, [0, 2]])
+
+
+@pytest.mark.parametrize("kind", ["zeros", "held"])
+def test_a_dropout_becomes_a_gap_of_its_own_length(kind, sound, reading):
+    x, expected = sound.copy(), sound.copy()
+    x[:, 1], expected[2000:2300, 1] = DAMAGE[kind][0](x[:, 1]), np.nan
+    np.testing.assert_array_equal(reading(x).data, expected)
+
+
+def test_duplicates_and_counts(sound, reading):
+    (warning,) = reading(sound[:, [0, 1, 0]]).warnings
+    assert warning.startswith("c: a duplicate of a")
+    offset, counts = reading(np.rint(sound + 2048), unit="").warnings
+    assert "DC offset" in offset and counts.startswith("a, b, c: raw ADC counts")
+
+
+@pytest.mark.parametrize("step", [1e-9, 1, 8, 40], ids="converter step {}".format)
+@pytest.mark.parametrize("scale", [1e-6, 1])
+def test_sound_signals_get_no_warning_however_coarsely_sampled(step, scale, sound, reading):
+    x = scale * step * np.rint(sound / step)
+    recording = reading(x, "V" if scale < 1 else "uV")
+    assert recording.warnings == []
+    np.testing.assert_array_equal(recording.data, x)
+
+
+def test_the_zeros_with_which_a_wireless_system_starts_are_no_dropout(sound, reading):
+    x = sound.copy()
+    x[:130] = 0
+    assert reading(x).warnings == []

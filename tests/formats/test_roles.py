@@ -1,0 +1,108 @@
+import numpy as np
+import pytest
+from support.exports import noise, table
+
+from emgclean import read
+from emgclean.errors import Refused
+
+
+@pytest.fixture
+def reading(tmp_path):
+    def read_with(names, x=None, **options):
+        x = noise(1000, len(names)) if x is None else x
+        (tmp_path / "a.tsv").write_text(table(names, x.T, "\t"))
+        return read(tmp_path / "a.tsv", fs=1000, **options)
+
+    return read_with
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *[
+            "Force",
+            "force_N",
+            "Fz",
+            "Load (kg)",
+            "Kraft",
+            "Torque [Nm]",
+            "KneeAngle",
+            "Flexo-Extension",
+            "goniometer",
+        ],
+        *["ACC.X", "acc_z", "Gyro Y", "EMG sensor 3: ACC.X 3", "EKG sensor 11: ACC.X 11", "Trigger", "sync"],
+        *["ECG trigger", "Heart rate", "Biceps force", "x (g)", "Pes", "Flow", "Resp", "EDA", "EEG Fp1"],
+    ],
+)
+def test_other_kinds_are_carried_along(name, reading):
+    recording = reading(["left", name])
+    assert (recording.channels, len(recording.aux), recording.reference) == (["left"], 1, None)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "sEMG2",
+        "EMGdi",
+        "Resp EMG",
+        "EMG with ECG",
+        "Extensor carpi",
+        "Temporalis",
+        "Adductor magnus",
+        "LES",
+        "筋電図",
+    ],
+)
+def test_emg_under_many_names(name, reading):
+    assert reading(["EMG1", name]).channels == ["EMG1", name]
+
+
+@pytest.mark.parametrize("name", ["ECG", "ekg", "ECG_lead2", "Lead II", "ECG.EMG5", "心电"])
+def test_the_lead_is_found_and_not_cleaned(name, reading):
+    recording = reading([name, "left"])
+    assert (recording.channels, recording.reference_name) == (["left"], name)
+    np.testing.assert_array_equal(recording.reference, noise(1000)[:, 0])
+    assert f"ECG lead: {name}." in recording.notes
+    assert recording.warnings == []
+
+
+def test_bare_sockets_are_emg_only_where_nothing_is_labelled_so(reading):
+    assert reading(["V1", "V2", "CH 3"]).channels == ["V1", "V2", "CH 3"]
+    assert reading(["EMG 1", "Analog 2", "CH4 Input"]).channels == ["EMG 1"]
+
+
+def test_a_slow_signal_of_unknown_name_beside_emg_is_carried_with_a_warning(reading):
+    recording = reading(["EMG", "Q"], np.column_stack([noise(1000, 1), np.sin(np.arange(1000) / 100)]))
+    assert list(recording.aux) == ["Q"]
+    assert "slow" in recording.warnings[0]
+
+
+def test_the_user_overrules_every_label(reading):
+    names = ["EMG 1", "ECG", "Force (N)", "Back, left"]
+    recording = reading(names, channels="force,Back, left,ecg", reference="EMG 1")
+    assert (recording.channels, recording.reference_name) == (["Force", "Back, left", "ECG"], "EMG 1")
+    np.testing.assert_array_equal(recording.data, noise(1000, 4)[:, [2, 3, 1]])
+    recording = reading(names, channels=["Back, left"], reference="none")
+    assert (recording.reference, list(recording.aux)) == (None, ["EMG 1", "ECG", "Force"])
+
+
+def test_a_flat_lead_gives_way_to_a_live_one(reading):
+    x = noise(1000, 3) * [1, 0, 1]
+    assert reading(["a", "ECG 1", "ECG 2"], x).reference_name == "ECG 2"
+    recording = reading(["a", "ECG 1"], x[:, :2])
+    assert recording.reference is None
+    assert "ECG 1 is flat" in recording.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("names", "options", "cause"),
+    [
+        (["Biceps", "Triceps"], {"channels": ["Tricpes"]}, "Did you mean 'Triceps'"),
+        (["Biceps", "ECG"], {"reference": "EKG"}, "Did you mean 'ECG'"),
+        (["Biceps", "ECG"], {"channels": "ECG", "reference": "ECG"}, "both as EMG and as the ECG lead"),
+        (["Force (N)", "ECG"], {}, r"no channel looks like EMG.*Force \(N\), ECG"),
+    ],
+)
+def test_refusals(names, options, cause, reading):
+    with pytest.raises(Refused, match=cause):
+        reading(names, **options)

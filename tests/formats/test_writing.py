@@ -1,0 +1,196 @@
+"""Each output, opened by a reader that is not ours and then by our own."""
+
+import csv
+import os
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pyedflib
+import pymatreader
+import pytest
+from support import exports
+
+from emgclean import read
+from emgclean.errors import Refused
+from emgclean.formats.recording import Recording
+from emgclean.formats.writers import parquet
+from emgclean.formats.writing import SUFFIXES, write
+
+ROWS, FS = 3001, 1259.259
+X = exports.noise(ROWS, 3)
+FORCE = np.linspace(20, 80, ROWS)
+PLAIN = Recording(
+    X[:, :2],
+    FS,
+    ["left", "right"],
+    ["uV", "uV"],
+    X[:, 2],
+    {"force": FORCE},
+    reference_name="ECG",
+    reference_unit="mV",
+    aux_units={"force": "N"},
+)
+ALL = np.column_stack([X, FORCE])
+
+
+def test_parquet_in_pandas(tmp_path):
+    write(PLAIN, tmp_path / "a.parquet")
+    frame = pd.read_parquet(tmp_path / "a.parquet")
+    assert list(frame) == ["time_s", "left", "right", "ECG", "force"]
+    np.testing.assert_array_equal(frame, np.column_stack([np.arange(ROWS) / FS, ALL]))
+
+
+def test_csv_in_pandas(tmp_path):
+    write(PLAIN, tmp_path / "a.csv")
+    frame = pd.read_csv(tmp_path / "a.csv")
+    assert list(frame) == ["time_s", "left (uV)", "right (uV)", "ECG (mV)", "force (N)"]
+    np.testing.assert_allclose(frame.iloc[:, 1:], ALL, rtol=1e-14)
+    np.testing.assert_allclose(frame["time_s"], np.arange(ROWS) / FS, rtol=0, atol=1e-12)
+
+
+def test_mat_in_pymatreader(tmp_path):
+    write(PLAIN, tmp_path / "a.mat")
+    file = pymatreader.read_mat(tmp_path / "a.mat")
+    assert (file["fs"], file["channels"], file["units"]) == (FS, ["left", "right"], ["uV", "uV"])
+    assert (file["reference_name"], file["aux_names"], file["aux_units"]) == ("ECG", "force", "N")
+    np.testing.assert_array_equal(np.column_stack([file["emg"], file["reference"], file["aux"]]), ALL)
+
+
+@pytest.mark.parametrize("fs", [250, 1000, 2048, 1500.3, 1259.259, 17 / 0.0135, 1500.2113, 10000])
+@pytest.mark.parametrize("scale", [1e-9, 1e-6, 1, 1e7])
+def test_edf_in_edflib(fs, scale, tmp_path):
+    write(replace(PLAIN, data=PLAIN.data * scale, fs=fs), tmp_path / "a.edf")
+    with pyedflib.EdfReader(str(tmp_path / "a.edf")) as file:
+        assert file.getSignalLabels() == ["left", "right", "ECG", "force"]
+        assert [file.getPhysicalDimension(k) for k in range(4)] == ["uV", "uV", "mV", "N"]
+        assert file.getSampleFrequency(0) == pytest.approx(fs, rel=1e-9)
+        for k, column in enumerate((ALL * [scale, scale, 1, 1]).T):
+            np.testing.assert_allclose(file.readSignal(k)[:ROWS], column, atol=np.abs(column).max() / 30000)
+        padded = file.getNSamples()[0] > ROWS
+        assert list(file.readAnnotations()[2]) == ["BAD_padding"] * int(padded)
+
+
+@pytest.mark.parametrize(("fs", "rows"), [(1000, 10_000), (1000, 3001), (2048, 172_576), (2000, 11_600)])
+def test_edf_is_not_padded_where_some_record_length_fits(fs, rows, tmp_path):
+    assert write(Recording(exports.noise(rows, 1), fs, ["a"], ["uV"]), tmp_path / "a.edf") == []
+    with pyedflib.EdfReader(str(tmp_path / "a.edf")) as file:
+        assert (file.getNSamples()[0], file.getSampleFrequency(0)) == (rows, fs)
+
+
+def test_edf_annotates_its_gaps(tmp_path):
+    x = exports.noise(3000)
+    x[500:750], x[2000:2100, 1] = np.nan, np.nan
+    (note,) = write(Recording(x, 1000, ["a", "b"], ["uV"] * 2), tmp_path / "a.edf")
+    assert "BAD_gap" in note
+    with pyedflib.EdfReader(str(tmp_path / "a.edf")) as file:
+        assert sorted(zip(*file.readAnnotations(), strict=True)) == [
+            (0.5, 0.25, "BAD_gap"),
+            (2, 0.1, "BAD_gap b"),
+        ]
+        np.testing.assert_allclose(file.readSignal(1), np.nan_to_num(x[:, 1]), atol=0.002)
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+@pytest.mark.parametrize(
+    "names",
+    [
+        ["left", "right", "ECG", "force"],
+        ["Force", "ECG", "Bip1", "EMG 3"],
+        ["=SUM(A1)", 'Bíceps, "long"; µ', "a very long channel name 1", "a very long channel name 2"],
+        ["time", "sample", "x (mV)", "simulated"],
+        ["脊柱起立筋", "腹直筋", "1", "2"],
+    ],
+    ids=["plain", "misleading", "awkward", "reserved", "foreign"],
+)
+def test_every_output_reads_back(suffix, names, tmp_path):
+    x = X[:, :2].copy()
+    x[100:300], x[1000:1010, 1] = np.nan, np.nan
+    recording = Recording(
+        x,
+        FS,
+        names[:2],
+        ["uV", ""],
+        X[:, 2],
+        {names[3]: FORCE},
+        reference_name=names[2],
+        aux_units={names[3]: "°/s per lift"},
+        simulated=True,
+    )
+    write(recording, tmp_path / f"a{suffix}")
+    back = read(tmp_path / f"a{suffix}")
+    for field in ("fs", "channels", "units", "reference_name", "reference_unit", "aux_units", "simulated"):
+        assert getattr(back, field) == getattr(recording, field)
+    np.testing.assert_allclose(
+        np.column_stack([back.data, back.reference, back.aux[names[3]]]),
+        np.column_stack([x, X[:, 2], FORCE]),
+        rtol=0,
+        atol=0.002 * (suffix == ".edf"),
+    )
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_one_channel_alone_reads_back(suffix, tmp_path):
+    write(Recording(X[:, :1].astype(np.float32), 2048, ["a"], [""]), tmp_path / f"a{suffix}")
+    back = read(tmp_path / f"a{suffix}")
+    assert (back.fs, back.channels, back.reference, back.aux, back.simulated) == (
+        2048,
+        ["a"],
+        None,
+        {},
+        False,
+    )
+
+
+def test_a_table_cut_from_our_parquet_is_read_by_its_times(tmp_path):
+    import pyarrow.parquet as pq
+
+    write(PLAIN, tmp_path / "a.parquet")
+    pq.write_table(
+        pq.read_table(tmp_path / "a.parquet").take(list(range(0, ROWS, 2))), tmp_path / "b.parquet"
+    )
+    assert read(tmp_path / "b.parquet").fs == pytest.approx(FS / 2)
+
+
+def test_csv_headings_stay_text_in_a_spreadsheet(tmp_path):
+    names = ["=1+1", "+a", "-b", "@c"]
+    write(Recording(ALL, FS, names, [""] * 4), tmp_path / "a.csv")
+    with (tmp_path / "a.csv").open() as file:
+        assert next(csv.reader(file))[1:] == [f"'{name}" for name in names]
+
+
+def test_no_input_is_overwritten_under_any_name(tmp_path):
+    source, header = exports.plain(tmp_path, X[:, :2]).path, exports.wfdb(tmp_path, X[:, :2]).path
+    before = source.read_bytes(), (tmp_path / "record.dat").read_bytes()
+    (tmp_path / "soft.csv").symlink_to(source)
+    (tmp_path / "folder").symlink_to(tmp_path)
+    (tmp_path / "companion.edf").symlink_to(tmp_path / "record.dat")
+    os.link(source, tmp_path / "hard.mat")
+    for name in [
+        "plain.csv",
+        "soft.csv",
+        "hard.mat",
+        "folder/plain.csv",
+        "new/../plain.csv",
+        "companion.edf",
+    ]:
+        with pytest.raises(Refused, match="would overwrite the input"):
+            write(PLAIN, tmp_path / name, inputs=[source, header])
+    assert (source.read_bytes(), (tmp_path / "record.dat").read_bytes()) == before
+
+
+def test_a_failed_write_leaves_the_earlier_file_and_nothing_else(tmp_path, monkeypatch):
+    def fail(recording, path, provenance):
+        path.write_bytes(b"half")
+        raise OSError("No space left on device")
+
+    (tmp_path / "a.parquet").write_bytes(b"earlier")
+    monkeypatch.setattr(parquet, "save", fail)
+    with pytest.raises(OSError, match="No space"):
+        write(PLAIN, tmp_path / "a.parquet")
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"earlier"]
+
+
+def test_an_unknown_suffix_is_refused(tmp_path):
+    with pytest.raises(Refused, match=r"must end in \.parquet, \.csv, \.edf, \.mat"):
+        write(PLAIN, tmp_path / "a.xlsx")
