@@ -31,4 +31,5 @@ class Settings(ModeSettings):
 
 def estimate(scene: Scene, settings: Settings) -> Estimate:
     mean = scene.x.mean(axis=1, dtype=float)
-    return remove_modes(scene, bandpass(mean, scene.fs, settings.low_hz, settings.high_hz, order=2), settings)
+    reference = bandpass(mean, scene.fs, settings.low_hz, settings.high_hz, order=2)
+    return remove_modes(scene, reference, settings, is_lead=False)

@@ -2,8 +2,9 @@
 
 Departures: the paper sketches its detector and gives one figure, 5 % of a mode's power. Here a mode is
 rectified after its small values are set to zero, because a band-passed beat has next to no power at the
-heart rate itself. The rate is read from the reference channel, anew in each 8 s window so that it may
-drift. Only the power by which the harmonics exceed the spectrum between them counts.
+heart rate itself. The rate is read anew in each 8 s window, so that it may drift: from the lead or, since
+channels of opposite polarity cancel in a constructed reference, from the most rhythmic mode. Only the power
+by which the harmonics exceed the spectrum between them counts.
 """
 
 from itertools import pairwise
@@ -34,12 +35,12 @@ class ModeSettings(Parameters):
     """A mode is removed if the heart rate's higher harmonics hold at least this share of its power."""
 
 
-def remove_modes(scene: Scene, reference: Signal, settings: ModeSettings) -> Estimate:
+def remove_modes(scene: Scene, reference: Signal, settings: ModeSettings, *, is_lead: bool) -> Estimate:
     ecg = np.zeros_like(scene.x)
-    if not reference.std() > 0:
-        return Estimate(ecg, notes=["The reference channel is flat, so nothing was removed."])
     gain = (
-        REFERENCE_GAIN * max(channel.std(dtype=float) for channel in scene.x.T) / reference.std(dtype=float)
+        REFERENCE_GAIN
+        * max(channel.std(dtype=float) for channel in scene.x.T)
+        / (reference.std(dtype=float) or 1)
     )
     inputs = np.column_stack([scene.x, (gain * reference).astype(scene.x.dtype)])
     whole = np.ones(len(inputs), bool) if scene.valid is None else np.logical_and.reduce(scene.valid, 1)
@@ -52,17 +53,19 @@ def remove_modes(scene: Scene, reference: Signal, settings: ModeSettings) -> Est
     if scene.valid is not None:
         _fill_gaps(inputs, scene.valid, modes.mixing.T @ modes.mixing)
 
-    hertz, power = _peak_spectra(inputs[:, -1].astype(float), scene.fs, settings.quiet_sd)
-    rates_hz = RATES_HZ[(power @ _combs(hertz, RATES_HZ, first=1).T).argmax(axis=1)]
+    hertz, of_reference = _peak_spectra(inputs[:, -1].astype(float), scene.fs, settings.quiet_sd)
+    spectra = [
+        _peak_spectra(modes.source(inputs, index), scene.fs, settings.quiet_sd)[1]
+        for index in range(len(modes.mixing))
+    ]
+    rates_hz = _heart_rates(hertz, [of_reference] if is_lead else spectra)
     combs = _combs(hertz, rates_hz, first=2)  # "higher harmonics": a smooth rhythm such as gait has few
-    shares = np.zeros(len(modes.mixing))
-    for index, loadings in enumerate(modes.mixing):
-        mode = modes.source(inputs, index)
-        shares[index] = (_peak_spectra(mode, scene.fs, settings.quiet_sd)[1] * combs).sum(axis=1).mean()
-        if shares[index] >= settings.harmonic_share:
-            for channel, loading in enumerate(loadings[:-1]):
-                ecg[:, channel] += loading * mode
+    shares = np.array([(power * combs).sum(axis=1).mean() for power in spectra])
     removed = shares >= settings.harmonic_share
+    for index in np.flatnonzero(removed).tolist():
+        mode = modes.source(inputs, index)
+        for channel, loading in enumerate(modes.mixing[index, :-1]):
+            ecg[:, channel] += loading * mode
     notes = [f"{removed.sum()} of {len(shares)} ICA modes showed the heart's harmonics and were removed."]
     if removed.sum() >= scene.x.shape[1]:
         notes.append("Little EMG can be left after that: this method needs more channels than these.")
@@ -92,6 +95,16 @@ def _peak_spectra(x: Signal, fs: float, quiet_sd: float) -> tuple[Signal, Signal
     hertz, power = scipy.signal.periodogram(windows, fs / step, ("tukey", 0.25), nfft=round(32 * fs / step))
     total = power.sum(axis=1, keepdims=True)
     return hertz, power / np.where(total > 0, total, 1)
+
+
+def _heart_rates(hertz: Signal, candidates: list[Signal]) -> Signal:
+    """The rate in each window of the candidate whose higher harmonics are the most pronounced."""
+    every = _combs(hertz, RATES_HZ, first=1)
+    rates = [RATES_HZ[(power @ every.T).argmax(axis=1)] for power in candidates]
+    shares = [
+        np.sum(power * _combs(hertz, own, first=2)) for power, own in zip(candidates, rates, strict=True)
+    ]
+    return rates[int(np.argmax(shares))]
 
 
 def _combs(hertz: Signal, rates_hz: Signal, first: int) -> Signal:

@@ -16,4 +16,4 @@ class Settings(ModeSettings):
 
 def estimate(scene: Scene, settings: Settings) -> Estimate:
     assert scene.reference is not None
-    return remove_modes(scene, scene.reference, settings)
+    return remove_modes(scene, scene.reference, settings, is_lead=True)
