@@ -157,7 +157,7 @@ def _kinds(rows: list[list[str]]) -> list[Kind]:
         # "12.5 mV" is a signal that cannot be read, and no remark to be left out.
         found["number"] += sum(bool(_WITH_UNIT.fullmatch(row[column])) for row in rows if column < len(row))
         values: Kind = "clock" if found["clock"] > found["number"] else "number"
-        kinds.append("empty" if not found else values if found[values] >= found["text"] else "text")
+        kinds.append("empty" if not found.total() else values if found[values] >= found["text"] else "text")
     return kinds
 
 
