@@ -18,7 +18,7 @@ def by_run(x: Signal, transform: Callable[[Signal, int], Signal], valid: Mask | 
     Samples that are not finite come out as NaN, and those that are not valid as zero.
     """
     columns = x.reshape(len(x), -1)
-    out = np.zeros_like(columns, np.float32 if x.dtype == np.float32 else np.float64)
+    out: Signal = np.zeros_like(columns, np.float32 if x.dtype == np.float32 else np.float64)
     for channel in range(columns.shape[1]):
         column = columns[:, channel].astype(np.float64)
         usable = np.isfinite(column)

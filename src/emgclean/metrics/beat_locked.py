@@ -1,6 +1,6 @@
 """What one channel holds at the beats, set against what it holds beside them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -12,8 +12,8 @@ ASIDE_S = 0.14
 HALF_BEAT_S = 0.1
 """Holds nearly all of a band-passed beat's energy."""
 FEWEST_BEATS = 3
-MOST_BEATS = 1000
-"""More would not change a median. They are taken evenly from the whole recording."""
+MOST_BEATS = 20_000
+"""Bounds the memory. Of more than four hours' beats, an even sample is taken."""
 LEAST_SCATTER = 0.2
 """Of the logarithm of one beat's ratio: steady EMG alone scatters this much over 80 ms."""
 
@@ -30,6 +30,10 @@ class BeatLocked:
     """Standard error of the logarithm of `residue` and of `kept`."""
     ecg_to_emg_db: float = np.nan
     """Power of the beats in the filtered signal over that of the cleaned signal."""
+    beats: Samples = field(default_factory=lambda: np.zeros(0, np.int64))
+    """Those that could be measured."""
+    residues: Signal = field(default_factory=lambda: np.zeros(0))
+    """One to each of them."""
 
 
 def beat_locked(filtered: Signal, cleaned: Signal, fs: float, beats: Samples) -> BeatLocked:
@@ -61,6 +65,8 @@ def beat_locked(filtered: Signal, cleaned: Signal, fs: float, beats: Samples) ->
         left=float(np.sqrt(repeating / np.median(beside))),
         doubt=1.25 * scatter / np.sqrt(number),  # A median's error is a quarter more than a mean's.
         ecg_to_emg_db=float(10 * np.log10(np.maximum(beat_power * len(reach) * count / (emg @ emg), 1e-4))),
+        beats=beats,
+        residues=np.exp(ratios),
     )
 
 

@@ -5,9 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from emgclean.arrays import Signal, Table
+from emgclean.arrays import Samples, Signal, Table
 from emgclean.beats.heartbeats import Heartbeats
-from emgclean.metrics.beat_locked import beat_locked
+from emgclean.filters.runs import spans_in_words
+from emgclean.metrics.accuracy import MATCH_S, match_beats, offsets_to_nearest
+from emgclean.metrics.beat_checks import CLUSTER_BEATS, check_beats, clusters
+from emgclean.metrics.beat_locked import BeatLocked, beat_locked
 
 COLUMNS = {
     "residue": "RMS of the cleaned signal at the beats over its RMS beside them; 1 is ideal",
@@ -18,9 +21,15 @@ COLUMNS = {
     "beats_doubtful_pct": "Beats that are unsure, missing or out of rhythm, as a share of all",
 }
 MOST_RESIDUE = 1.5
+"""Over the whole recording: what is left of the heartbeat then outweighs the EMG at the beats."""
+PLAIN_RESIDUE = 3.0
+"""At one beat. EMG alone seldom reaches it, and not at one beat after another."""
 LEAST_KEPT = 0.7
 """In amplitude: half of the EMG's power is gone."""
 STANDARD_ERRORS = 3.0
+"""With few beats a ratio must also be this far from 1."""
+LEAST_AGREEMENT = 0.9
+"""F1 between the method's beats and the tracked ones."""
 
 
 @dataclass(frozen=True)
@@ -31,31 +40,63 @@ class Quality:
 
 
 def assess(
-    filtered: Signal, cleaned: Signal, fs: float, heartbeats: Heartbeats, channels: Sequence[str]
+    filtered: Signal,
+    cleaned: Signal,
+    fs: float,
+    heartbeats: Heartbeats,
+    channels: Sequence[str],
+    used_beats: Samples | None = None,
 ) -> Quality:
-    """`filtered` and `cleaned` are [samples, channels], and may have gaps."""
+    """`filtered` and `cleaned` are [samples, channels], and may have gaps.
+
+    `heartbeats` are those of the `refine` stage; `used_beats` are the method's own, if it has any.
+    """
     filtered, cleaned = filtered.reshape(len(filtered), -1), cleaned.reshape(len(cleaned), -1)
     locked = [beat_locked(*pair, fs, heartbeats.samples) for pair in zip(filtered.T, cleaned.T, strict=True)]
     confidence = heartbeats.confidence.mean() if len(heartbeats.samples) else np.nan
+    check = check_beats(filtered, fs, heartbeats)
     columns = {
         "residue": np.array([one.residue for one in locked]),
         "heartbeat_left": np.array([one.left for one in locked]),
         "emg_lost_pct": np.array([100 * np.maximum(1 - one.kept**2, 0) for one in locked]),
         "ecg_to_emg_db": np.array([one.ecg_to_emg_db for one in locked]),
         "beat_confidence": np.full(len(locked), confidence),
-        "beats_doubtful_pct": np.full(len(locked), np.nan),
+        "beats_doubtful_pct": np.full(len(locked), check.doubtful_pct),
     }
-    warnings = []
+    warnings = check.warnings + _disagreement(heartbeats.samples, used_beats, fs, len(cleaned))
     for name, one in zip(channels, locked, strict=True):
-        margin = np.exp(STANDARD_ERRORS * one.doubt)
-        if one.residue > max(MOST_RESIDUE, margin):
-            warnings.append(
-                f"Heartbeat left in channel {name}: it is {one.residue:.1f} times as strong at the beats "
-                "as beside them."
-            )
-        elif one.kept < min(LEAST_KEPT, 1 / margin):
-            warnings.append(
-                f"EMG lost in channel {name}: {100 * (1 - one.kept**2):.0f} % of its power "
-                "is gone at the beats."
-            )
+        warnings += _channel_warnings(name, one, fs, len(cleaned))
     return Quality(columns, warnings)
+
+
+def _channel_warnings(name: str, locked: BeatLocked, fs: float, length: int) -> list[str]:
+    margin = np.exp(STANDARD_ERRORS * locked.doubt)
+    if locked.residue > max(MOST_RESIDUE, margin):
+        return [
+            f"Heartbeat left in channel {name}: the signal is {locked.residue:.1f} times as strong "
+            "at the beats as beside them."
+        ]
+    warnings = []
+    if len(
+        spans_s := clusters(locked.beats[locked.residues > PLAIN_RESIDUE] / fs, CLUSTER_BEATS, length / fs)
+    ):
+        warnings.append(f"Heartbeat left in channel {name} {spans_in_words(spans_s)}.")
+    if locked.kept < min(LEAST_KEPT, 1 / margin):
+        warnings.append(
+            f"EMG lost in channel {name}: {100 * (1 - locked.kept**2):.0f} % of its power "
+            "is gone at the beats."
+        )
+    return warnings
+
+
+def _disagreement(tracked: Samples, used: Samples | None, fs: float, length: int) -> list[str]:
+    if used is None or match_beats(tracked, used, fs).f1 >= LEAST_AGREEMENT:
+        return []
+    if not len(tracked):
+        return [f"The method took {len(used)} pulses for beats, though no heartbeat was found."]
+    if not len(used):
+        return [f"The method found no beats, though the signal seems to hold {len(tracked)}."]
+    lone = [b[np.abs(offsets_to_nearest(a, b)) > MATCH_S * fs] for a, b in ((tracked, used), (used, tracked))]
+    spans_s = clusters(np.union1d(*lone) / fs, 1, length / fs)
+    where = f" {spans_in_words(spans_s)}" if len(spans_s) else ""
+    return [f"The method's own beats differ from the tracked ones{where}."]

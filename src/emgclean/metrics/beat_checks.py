@@ -1,0 +1,169 @@
+"""Whether a recording's beats can be trusted: by their confidence, their rhythm, and the signal itself."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from emgclean.arrays import Mask, Samples, Signal
+from emgclean.beats.chain import Chain
+from emgclean.beats.heartbeats import Heartbeats
+from emgclean.beats.refine import MOVEMENT
+from emgclean.filters.runs import runs, spans_in_words
+from emgclean.metrics.echoes import Echoes, echoes
+
+LEAST_CONFIDENCE = 0.8
+HALF = 0.5
+"""A gain between none and a whole beat."""
+SMALL = 0.3
+"""Energy, as a share of that at the stronger beats, under which a place holds no pulse of any shape."""
+CLEAR_ECHO = 3.5
+"""In standard errors."""
+SURE_ERROR = 0.15
+"""Where a gain's standard error is under this, the signal can vouch for an odd rhythm."""
+LONG, SHORT = 1.55, 0.6
+"""Intervals, over the median of those around them, that suggest a missed or an added beat."""
+PREMATURE = 0.8
+ROOM = 1.35
+"""The shortest interval, in the same measure, that may hide a beat."""
+NEIGHBOURS = 11
+PLAUSIBLE_BPM = (33.0, 220.0)
+LONGEST_PAUSE_S = 3.0
+CUT_S = 0.1
+"""A beat this near an end or a gap is cut through, and is not judged."""
+MOST_OFFSET_S = 0.065
+OFF_CENTRE = 1.5
+NEAR_THE_BAR = 0.7
+"""Evidence for a heart, where 1 is the bar, that is too much to dismiss in silence."""
+
+MOST_DOUBTFUL = 0.08
+"""Share of the beats. F1 falls under 0.9 when a tenth of them are misplaced."""
+CLUSTER_S = 2.5
+CLUSTER_BEATS = 5
+"""So many doubts, each within `CLUSTER_S` of the next, are worth a look however long the recording is."""
+
+
+@dataclass(frozen=True)
+class BeatCheck:
+    doubtful_pct: float
+    warnings: list[str]
+
+
+def check_beats(x: Signal, fs: float, heartbeats: Heartbeats) -> BeatCheck:
+    """`x` is the filtered recording as [samples, channels], and may have gaps."""
+    beats = heartbeats.samples
+    if not len(beats):
+        return BeatCheck(np.nan, _check_no_heart(x, fs, heartbeats))
+    gaps = np.flatnonzero(~_recorded(x))
+    cut = round(CUT_S * fs)
+    judged = (beats >= cut) & (beats < len(x) - cut) & ~_holds(gaps, beats - cut, beats + cut)
+    unbroken = ~_holds(gaps, beats[:-1], beats[1:])
+    warnings = _pauses(beats, gaps, len(x), fs) + _rates(beats, unbroken, fs)
+
+    intervals = np.diff(beats).astype(float)
+    usual = scipy.ndimage.median_filter(intervals, NEIGHBOURS, mode="mirror") if len(intervals) else intervals
+    ratios = np.where(unbroken, intervals / usual, 1)
+    found = echoes(x, fs, beats)
+    if found is None:
+        absent, missed, sure = np.zeros(len(beats), bool), beats[:0], np.zeros(len(beats), bool)
+    else:
+        # An ectopic beat is unlike the mean too, but there is a pulse where it lies.
+        small = found.sizes < SMALL * np.quantile(found.sizes, 0.75)
+        absent = small & (found.gains + 2 * found.errors < HALF)
+        missed, sure = _missed(found, beats, ratios), found.errors < SURE_ERROR
+        if abs(found.offset_s) > MOST_OFFSET_S and found.off_centre > OFF_CENTRE:
+            side = "before" if found.offset_s > 0 else "after"
+            warnings.append(f"The beats lie about {abs(found.offset_s) * 1000:.0f} ms {side} the heartbeat.")
+    # A beat of another shape comes when it likes, and the pause after a premature one is no missed beat.
+    ectopic = heartbeats.shape != 0 if len(heartbeats.shape) else np.zeros(len(beats), bool)
+    long = (ratios > LONG) & (np.append(1, ratios[:-1]) > PREMATURE)
+    explained = (sure[:-1] & sure[1:]) | ectopic[:-1] | ectopic[1:] | _holds(missed, beats[:-1], beats[1:])
+    odd = (long | (ratios < SHORT)) & ~explained
+    doubts = {
+        "Beats unsure": beats[(heartbeats.confidence < LEAST_CONFIDENCE) & judged & ~absent],
+        "Beats where the signal shows none": beats[absent & judged],
+        "Beats seem to be missing": missed,
+        "Beats out of rhythm": (beats[:-1] + beats[1:])[odd] // 2,
+    }
+    share = sum(len(places) for places in doubts.values()) / (len(beats) + len(missed))
+    for words, places in doubts.items():
+        spans_s = clusters(places / fs, 1 if share >= MOST_DOUBTFUL else CLUSTER_BEATS, len(x) / fs)
+        if len(spans_s):
+            warnings.append(f"{words} {spans_in_words(spans_s)}.")
+    return BeatCheck(100 * min(share, 1), warnings)
+
+
+def _recorded(x: Signal) -> Mask:
+    recorded = np.zeros(len(x), bool)
+    for column in x.T:
+        recorded |= np.isfinite(column)
+    return recorded
+
+
+def _holds(places: Samples, starts: Samples, stops: Samples) -> Mask:
+    """Whether any of the ordered `places` lies in each span."""
+    return np.searchsorted(places, stops) > np.searchsorted(places, starts)
+
+
+def _missed(found: Echoes, beats: Samples, ratios: Signal) -> Samples:
+    """Echoes of the mean beat for which the rhythm has room. Motor units and steps can look alike too."""
+    clear = (found.other_gains > HALF) & (found.other_gains > CLEAR_ECHO * found.other_errors)
+    others = found.others[clear]
+    if len(beats) < 2 or np.mean(_holds(others, beats[:-1], beats[1:])) > 2 / 3:
+        return others  # One in nearly every interval: the list has every other beat.
+    beyond = np.maximum(beats[0] - others, others - beats[-1]) > SHORT * np.median(np.diff(beats))
+    return others[beyond | (np.pad(ratios, 1)[np.searchsorted(beats, others)] > ROOM)]
+
+
+def _pauses(beats: Samples, gaps: Samples, length: int, fs: float) -> list[str]:
+    marks = np.concatenate([[0], np.union1d(beats, gaps), [length]])
+    long = np.flatnonzero(np.diff(marks) > LONGEST_PAUSE_S * fs)
+    spans_s = np.column_stack([marks[long], marks[long + 1]]) / fs
+    return [f"No beats {spans_in_words(spans_s)}."] if len(long) else []
+
+
+def _rates(beats: Samples, unbroken: Mask, fs: float) -> list[str]:
+    counted = np.flatnonzero(unbroken & (np.diff(beats) <= LONGEST_PAUSE_S * fs))
+    if not len(counted):
+        return []
+    bpm = (
+        60
+        * fs
+        / scipy.ndimage.median_filter(np.diff(beats)[counted].astype(float), NEIGHBOURS, mode="mirror")
+    )
+    warnings = []
+    for wrong in (bpm < PLAUSIBLE_BPM[0], bpm > PLAUSIBLE_BPM[1]):
+        if wrong.any():
+            first, past = runs(wrong).T
+            spans_s = np.column_stack([beats[counted[first]], beats[counted[past - 1] + 1]]) / fs
+            warnings.append(
+                f"Implausible heart rate of {np.median(bpm[wrong]):.0f} bpm {spans_in_words(spans_s)}."
+            )
+    return warnings
+
+
+def clusters(times_s: Signal, fewest: int, duration_s: float) -> Signal:
+    """Spans, in whole seconds, of the groups of at least `fewest` times."""
+    groups = np.split(times_s, np.flatnonzero(np.diff(times_s) > CLUSTER_S) + 1)
+    spans_s = [(np.floor(g[0]), min(np.floor(g[-1]) + 1, duration_s)) for g in groups if len(g) >= fewest]
+    return np.reshape(spans_s, (-1, 2))
+
+
+def _check_no_heart(x: Signal, fs: float, heartbeats: Heartbeats) -> list[str]:
+    if heartbeats.origin != "given":
+        if MOVEMENT in heartbeats.notes:
+            return [
+                "No heartbeat was found, but there are regular pulses. Check that they are not the heart's."
+            ]
+        if heartbeats.evidence >= NEAR_THE_BAR:
+            return ["No heartbeat was found, but a faint one may be there."]
+        return []
+    valid = np.isfinite(x)
+    live = [c for c in range(x.shape[1]) if valid[:, c].any() and np.ptp(x[valid[:, c], c]) > 0]
+    if not live:
+        return []
+    x, valid = np.where(valid, x, 0)[:, live], valid[:, live]
+    detected = Chain(x, fs, valid=None if valid.all() else valid).beats
+    if count := len(detected.samples):
+        return [f"The list of beats is empty, but the signal seems to hold {count} heartbeats."]
+    return _check_no_heart(x, fs, detected)
