@@ -12,7 +12,7 @@ channels:
 # The channel that is an ECG lead; empty to look for one, `none` to use none.
 reference:
 # As `emgclean methods` lists them. Several are compared; the first one's checks set the status.
-methods: [local-lowpass]
+methods: [beat-model]
 # Further formats for the cleaned signals, with the carried channels: parquet, csv, edf, mat, bids.
 export: []
 # `cleaned` deletes the raw, filtered, dwt and sources signals once they have served, to save disk.
@@ -88,6 +88,9 @@ slurm:
 
 # Each method's own settings.
 cancel:
+  beat-model:
+    # The templates are learnt anew in stretches of at most this length, so that they follow posture.
+    stretch_s: 60.0
   local-lowpass:
     # Around a beat, everything under this frequency is taken for ECG.
     cutoff_hz: 50.0

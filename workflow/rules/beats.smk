@@ -9,8 +9,8 @@ rule dwt:
         manifest("dwt"),
     log:
         job_log("dwt"),
-    retries: RETRIES
     priority: 3
+    retries: RETRIES
     conda:
         "../../envs/signals.yaml"
     resources:
@@ -27,8 +27,8 @@ rule ica:
         manifest("ica"),
     log:
         job_log("ica"),
-    retries: RETRIES
     priority: 4
+    retries: RETRIES
     conda:
         "../../envs/signals.yaml"
     resources:
@@ -45,8 +45,8 @@ rule select:
         manifest("select"),
     log:
         job_log("select"),
-    retries: RETRIES
     priority: 5
+    retries: RETRIES
     conda:
         "../../envs/signals.yaml"
     resources:
@@ -63,8 +63,8 @@ rule periodicity:
         manifest("periodicity"),
     log:
         job_log("periodicity"),
-    retries: RETRIES
     priority: 6
+    retries: RETRIES
     conda:
         "../../envs/signals.yaml"
     resources:
@@ -81,8 +81,8 @@ rule fuse:
         manifest("fuse"),
     log:
         job_log("fuse"),
-    retries: RETRIES
     priority: 7
+    retries: RETRIES
     conda:
         "../../envs/signals.yaml"
     resources:
@@ -99,8 +99,8 @@ rule refine:
         manifest("refine"),
     log:
         job_log("refine"),
-    retries: RETRIES
     priority: 8
+    retries: RETRIES
     conda:
         "../../envs/signals.yaml"
     resources:
@@ -117,8 +117,8 @@ rule width:
         manifest("width"),
     log:
         job_log("width"),
-    retries: RETRIES
     priority: 9
+    retries: RETRIES
     conda:
         "../../envs/signals.yaml"
     resources:

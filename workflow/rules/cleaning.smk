@@ -9,8 +9,8 @@ rule cancel:
         manifest("cancel/{method}"),
     log:
         job_log("cancel/{method}"),
-    retries: RETRIES
     priority: 10
+    retries: RETRIES
     conda:
         "../../envs/methods.yaml"
     resources:
@@ -27,8 +27,8 @@ rule metrics:
         manifest("metrics"),
     log:
         job_log("metrics"),
-    retries: RETRIES
     priority: 11
+    retries: RETRIES
     conda:
         "../../envs/formats.yaml"
     resources:
@@ -45,8 +45,8 @@ rule export:
         manifest("export/{format}/{method}"),
     log:
         job_log("export/{format}/{method}"),
-    retries: RETRIES
     priority: 12
+    retries: RETRIES
     conda:
         "../../envs/formats.yaml"
     resources:

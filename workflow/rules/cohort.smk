@@ -9,8 +9,8 @@ rule cohort:
         manifest("cohort"),
     log:
         job_log("cohort"),
-    retries: RETRIES
     priority: 13
+    retries: RETRIES
     conda:
         "../../envs/cohort.yaml"
     resources:
@@ -27,8 +27,8 @@ rule tidy:
         manifest("tidy"),
     log:
         job_log("tidy"),
-    retries: RETRIES
     priority: 14
+    retries: RETRIES
     conda:
         "../../envs/signals.yaml"
     resources:

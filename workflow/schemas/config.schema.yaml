@@ -43,7 +43,7 @@ properties:
     description: The channel that is an ECG lead; empty to look for one, `none` to use none.
   methods:
     default:
-    - local-lowpass
+    - beat-model
     description: As `emgclean methods` lists them. Several are compared; the first one's checks set the status.
     items:
       type: string
@@ -258,6 +258,19 @@ properties:
     - 'null'
     additionalProperties: false
     properties:
+      beat-model:
+        type:
+        - object
+        - 'null'
+        additionalProperties: false
+        properties:
+          stretch_s:
+            default: 60.0
+            description: The templates are learnt anew in stretches of at most this length, so that they follow
+              posture.
+            maximum: 300
+            minimum: 10
+            type: number
       local-lowpass:
         type:
         - object

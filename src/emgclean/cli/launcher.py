@@ -13,6 +13,7 @@ import psutil
 
 from emgclean.errors import Refused
 from emgclean.pipeline.folder import workflow_root
+from emgclean.pipeline.processes import kill_descendants
 
 WATCH_EVERY_S = 0.25
 CANCEL_WITHIN_S = 60.0
@@ -121,14 +122,8 @@ def _stop(process: subprocess.Popen[bytes], on_cluster: bool) -> None:
                 )  # Ctrl-C at a terminal has reached it already, and a second would cut it short.
             process.send_signal(signal.SIGINT)
             process.wait(CANCEL_WITHIN_S)
-    doomed: list[psutil.Process] = []
-    waiting = [psutil.Process(process.pid)] if process.poll() is None else []
-    while waiting:
-        with suppress(psutil.NoSuchProcess):
-            doomed.append(one := waiting.pop())
-            one.suspend()  # So that it starts no other while its children are listed.
-            waiting += one.children()
-    for one in doomed:
-        with suppress(psutil.NoSuchProcess):
-            one.kill()
+    if process.poll() is None:
+        psutil.Process(process.pid).suspend()
+        kill_descendants(process.pid)
+        process.kill()
     process.wait()

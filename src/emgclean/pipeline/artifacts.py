@@ -58,7 +58,7 @@ def artifact_path(out: Path, recording: str, stage: str, method: str | None = No
     """Where an artifact is, with the arguments of `load_artifact`. Refused if it is not there."""
     folder.require_results(out)
     home = out / "recordings" / recording
-    if Path(recording).name != recording or not home.is_dir():
+    if Path(recording).name != recording or recording in ("", "..") or not home.is_dir():
         known = sorted(path.name for path in (out / "recordings").glob("*"))
         raise Refused(f"{out} has no results for a recording '{recording}'. {suggest(recording, known)}")
     name = ARTIFACTS.get(stage, stage)

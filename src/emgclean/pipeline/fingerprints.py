@@ -9,9 +9,18 @@ from pathlib import Path
 PACKAGE = Path(__file__).resolve().parents[1]
 
 JUNCTIONS = frozenset({"emgclean.beats.chain", "emgclean.pipeline.stages.localization"})
-"""They import every localization stage, and run only the one that is asked for: imports are not followed."""
-MACHINERY = frozenset({"emgclean", "emgclean.methods.registry", "emgclean.pipeline.task"})
-"""They decide what runs, not what comes out. A new method's registry line must not redo the others."""
+"""They import every localization stage and run only the one asked for, which its step names itself."""
+LOCALIZATION = frozenset(
+    f"emgclean.beats.{stage}" for stage in ("dwt", "ica", "select", "periodicity", "fuse", "refine", "width")
+)
+MACHINERY = frozenset(
+    {
+        "emgclean",
+        "emgclean.methods.registry",
+        *(f"{__package__}.{name}" for name in ("artifacts", "entry", "store", "task")),
+    }
+)
+"""They decide what runs and where it goes, not what comes out. A new registry line redoes no method."""
 
 # Matched as text, since parsing every module would take longer than all else in a run with nothing to do.
 _FROM = re.compile(r"^\s*from\s+(emgclean[\w.]*|\.[\w.]*)\s+import\s+(\([^)]*\)|.*)", re.MULTILINE)
@@ -34,7 +43,7 @@ def modules_run_by(modules: Iterable[str]) -> set[str]:
         name = waiting.pop()
         if name not in found and name not in MACHINERY:
             found.add(name)
-            waiting += () if name in JUNCTIONS else _imports(name)
+            waiting += _imports(name) - LOCALIZATION if name in JUNCTIONS else _imports(name)
     return found
 
 

@@ -6,6 +6,7 @@ import os
 import socket
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 from typing import Self
 
@@ -33,7 +34,9 @@ class Lock:
                     "`emgclean status` shows how far it is."
                 )
             time.sleep(0.1)
-        os.write(self.descriptor, json.dumps([socket.gethostname(), os.getpid()]).ljust(300).encode())
+        with suppress(OSError):  # On a full disk, the run may yet be the one that frees some.
+            os.ftruncate(self.descriptor, 0)
+            os.write(self.descriptor, json.dumps([socket.gethostname(), os.getpid()]).encode())
 
     def release(self) -> None:
         os.ftruncate(self.descriptor, 0)

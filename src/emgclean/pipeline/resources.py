@@ -9,6 +9,7 @@ from emgclean.pipeline.run import Load, Run
 
 RETRIES = 4
 """Enough for a recording to kill its job three times, and for the batch to finish after that."""
+SNAKEMAKE_MB = 0
 BASE_MB = 600
 """Python, with the libraries loaded."""
 BASE_MINUTES = 5

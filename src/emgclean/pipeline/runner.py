@@ -105,8 +105,8 @@ class BatchJob:
     def _loop(self, recordings: list[str], compute: Callable[[Task], None]) -> None:
         parent = os.getppid()
         for recording in recordings:
-            if os.getppid() != parent:
-                raise JobFailed("The process that started this one is gone.")
+            if os.getppid() != parent or not self.scratch.is_dir():
+                raise JobFailed("The run that this job was part of has ended.")
             length = self.journal.stat().st_size
             try:
                 append(self.journal, "begun", recording)

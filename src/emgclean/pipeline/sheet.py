@@ -24,6 +24,8 @@ NEAR = 0.85
 HEADER_WITHIN = 10
 """Rows. A title or a remark may stand above the header."""
 PEEK_BYTES = 4096
+LARGEST_WORKBOOK_BYTES = 5_000_000
+"""Above this a workbook is taken for a recording, unless it is called recordings.xlsx."""
 FORMULA_STARTS = ("=", "+", "-", "@")
 
 
@@ -34,7 +36,10 @@ def is_sheet(path: Path) -> bool:
     if path.stem.casefold() == "recordings":
         return True
     if path.suffix.lower() == ".xlsx":
-        return _header_row(read_cells(path)) is not None
+        try:
+            return path.stat().st_size < LARGEST_WORKBOOK_BYTES and _header_row(read_cells(path)) is not None
+        except Refused:  # Reading it as a recording will say what is wrong.
+            return False
     with path.open("rb") as file:
         head = file.read(PEEK_BYTES).replace(b"\0", b"").lower()
     rows = [re.split(rb"""[\t,;"'\xfe\xff\xbf ]+""", line) for line in head.splitlines()]

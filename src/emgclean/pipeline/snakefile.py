@@ -7,11 +7,14 @@ carry the run's number: no lock or half-written output that a killed run left ca
 
 import os
 import sys
+import threading
+import time
 from pathlib import Path
 from typing import Any
 
 from emgclean.errors import Refused
 from emgclean.pipeline import folder
+from emgclean.pipeline.processes import kill_descendants
 from emgclean.pipeline.run import Run
 
 STARTED = "started_run"
@@ -21,6 +24,8 @@ STARTED = "started_run"
 def open_run(workflow: Any, config: dict[str, Any]) -> Run:
     """The run that this Snakemake process is part of. It leaves the process in the output folder."""
     if STARTED in config:
+        if workflow.is_main_process:
+            threading.Thread(target=_end_with_parent, args=[os.getppid()], daemon=True).start()
         return Run.load(Path.cwd(), int(config[STARTED]))
     try:
         run = _planned(workflow) if workflow.is_main_process else Run.load(_values(workflow)[0]["output"])
@@ -40,6 +45,14 @@ def close_run(run: Run, config: dict[str, Any]) -> None:
         standing = look(run.out)
         lines = closing(standing) if standing.complete else ["Some stages still wait: see `emgclean status`."]
         print(*lines, sep="\n", file=sys.stderr)
+
+
+def _end_with_parent(parent: int) -> None:
+    """If `emgclean run` alone is killed, the rest of the run goes too, and lets go of the folder."""
+    while os.getppid() == parent:
+        time.sleep(0.2)
+    kill_descendants(os.getpid())
+    os._exit(1)
 
 
 def _planned(workflow: Any) -> Run:

@@ -32,6 +32,9 @@ def locked_plan(settings: Settings, is_demo: bool = False) -> tuple[Plan, Lock]:
     folder.create(out)
     lock = Lock(out)
     try:
+        # This frees what a killed run had half written, and stops any job that outlived it.
+        for scratch in list((out / STATE).glob("run-*/**/*.scratch")):
+            shutil.rmtree(scratch, ignore_errors=True)
         if is_demo:
             write_demo_study(out)
         return plan if plan and not Ledger(out).run else Plan(settings), lock
@@ -63,8 +66,6 @@ def start(plan: Plan, cores: int) -> Run:
         _move(out / REMOVED, out, name)
     _withdraw(plan)
     _set_aside(plan)
-    for scratch in (out / STATE).glob("run-*/**/*.scratch"):
-        shutil.rmtree(scratch, ignore_errors=True)
     shutil.rmtree(run.home, ignore_errors=True)
     run.home.mkdir(parents=True)
     for name, batch in batches.items():
@@ -84,7 +85,6 @@ def start(plan: Plan, cores: int) -> Run:
     ledger.run = run.number
     ledger.save()
     write_json(out / STATE / "latest.json", run.number)
-    # A job that outlived its run finds its folder gone, and can publish nothing.
     for old in (out / STATE).glob("run-*"):
         if old != run.home:
             shutil.rmtree(old, ignore_errors=True)

@@ -24,7 +24,7 @@ def read_beats(path: Path, fs: float, samples: int) -> Samples:
     """Sorted sample indexes. A file with no rows means that there is no heart."""
     from emgclean.formats.sheets import read_cells
 
-    if not (rows := read_cells(path)):
+    if (path.is_file() and not path.stat().st_size) or not (rows := read_cells(path)):
         return np.zeros(0, np.int64)
     names = [[cell.casefold() for cell in row] for row in rows]
     header = next((index for index, row in enumerate(names) if "time_s" in row), None)

@@ -1,0 +1,41 @@
+"""Wrong usage: exit status 2, the nearest right name, and no output folder."""
+
+import sys
+
+import pytest
+from support.studies import write_recording
+
+from emgclean.cli import main
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("run dta -o out", "Did you mean 'data'"),
+        ("run data", "after -o"),
+        ("run data -o data/a.csv", "is a file"),
+        ("run data -o out --methods hihgpass", "Did you mean 'highpass'"),
+        ("run data -o out --channels lfet", "Did you mean 'left'"),
+        ("run data -o out --reference rihgt", "Did you mean 'right'"),
+        ("run data -o out --fs 0", "'fs' is 0"),
+        ("run data -o out --cores 0", "--cores"),
+        ("run data data/a.csv -o out", "is a second"),
+        ("run data -o out -- --config batchsize=1", "Did you mean 'batch_size'"),
+        ("run data -o out -- --config export=bids", "needs an EMG-BIDS folder"),
+        ("run data -o out -- --directory x", "sets --directory itself"),
+        ("run config.yaml -o out", "Cannot read config.yaml"),
+        ("run nothing -o out", "no recordings"),
+        ("init nothing", "no recordings"),
+        ("status data", "holds no results"),
+    ],
+)
+def test_wrong_usage(tmp_path, monkeypatch, capsys, arguments, message):
+    write_recording(tmp_path / "data/a.csv")
+    (tmp_path / "nothing").mkdir()
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "argv", ["emgclean", *arguments.split()])
+    with pytest.raises(SystemExit) as ended:
+        main()
+    assert ended.value.code == 2
+    assert message in capsys.readouterr().err
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["data", "nothing"]

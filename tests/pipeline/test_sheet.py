@@ -1,0 +1,133 @@
+import csv
+import io
+
+import openpyxl
+import pytest
+from support.studies import settings_for
+
+from emgclean.errors import Refused
+from emgclean.pipeline.entry import Entry
+from emgclean.pipeline.folder import workflow_root
+from emgclean.pipeline.sheet import is_sheet, read_sheet, write_sheet
+from emgclean.pipeline.study import gather
+
+ROWS = [
+    ["recording", "subject", "path", "fs", "channels", "rest", "Force"],
+    ["r1", "007", "raw/Zoé 1.csv", "2148.5", "a,b", "r2", "65"],
+    ["r2", "NA", "raw/rest.csv", "", "", "", ""],
+]
+
+
+@pytest.fixture
+def folder(tmp_path):
+    (tmp_path / "Study" / "raw").mkdir(parents=True)
+    for name in ("Zoé 1.csv", "rest.csv"):
+        (tmp_path / "Study" / "raw" / name).write_text("x")
+    return tmp_path / "Study"
+
+
+def expected(folder):
+    first, rest = str(folder / "raw" / "Zoé 1.csv"), str(folder / "raw" / "rest.csv")
+    return [
+        Entry("r1", "007", first, {"Force": "65"}, 2148.5, "a,b", rest=rest),
+        Entry("r2", "NA", rest, {"Force": ""}),
+    ]
+
+
+def saved(folder, rows, name="list.tsv", delimiter="\t", encoding="utf-8", **options):
+    text = io.StringIO()
+    csv.writer(text, delimiter=delimiter, **options).writerows(rows)
+    (folder / name).write_bytes(text.getvalue().encode(encoding))
+    return folder / name
+
+
+def replaced(old, new):
+    return [[new if cell == old else cell for cell in row] for row in ROWS]
+
+
+@pytest.mark.parametrize(
+    ("rows", "options"),
+    [
+        (ROWS, {}),
+        (ROWS, {"name": "LIST.CSV", "delimiter": ",", "encoding": "utf-8-sig", "quoting": csv.QUOTE_ALL}),
+        (replaced("2148.5", "2148,5"), {"name": "list.csv", "delimiter": ";", "encoding": "cp1252"}),
+        (ROWS, {"name": "list.txt", "encoding": "utf-16"}),
+        (
+            [[" Recording", "SUBJECT", "Path ", "FS", "Channels", "Rest", "Force"], *ROWS[1:]],
+            {"lineterminator": "\r"},
+        ),
+        ([["My study", *[""] * 8], *([*row, "", ""] for row in ROWS), [""] * 9], {}),
+        (replaced("raw/Zoé 1.csv", ".\\RAW\\zoé 1.CSV"), {}),
+        (replaced("raw/Zoé 1.csv", '"C:\\Users\\me\\study\\raw\\Zoé 1.csv"'), {}),
+        ([ROWS[0], [*ROWS[1][:5], "raw\\rest.csv", "65"], ROWS[2]], {}),
+    ],
+)
+def test_a_sheet_reads_alike_however_it_was_saved(folder, rows, options):
+    path = saved(folder, rows, **options)
+    assert is_sheet(path)
+    assert read_sheet(path) == expected(folder)
+
+
+def test_a_workbook_is_read_as_it_is_shown(folder):
+    book = openpyxl.Workbook()
+    for row in [ROWS[0], ["r1", 7, "raw\\Zoé 1.csv", 2148.5, "a,b", "r2", 65], ROWS[2]]:
+        book.active.append(row)
+    book.active["B2"].number_format = "000"
+    book.save(folder / "list.xlsx")
+    assert is_sheet(folder / "list.xlsx")
+    assert read_sheet(folder / "list.xlsx") == expected(folder)
+
+
+def test_a_windows_path_from_another_study_is_not_matched_by_its_end(folder):
+    entries = read_sheet(saved(folder, replaced("raw/Zoé 1.csv", "D:\\other\\raw\\rest.csv")))
+    assert entries[0].path != entries[1].path
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        (ROWS[:1], "lists no recordings"),
+        (replaced("channels", "chanels"), "Did you mean 'channels'"),
+        (replaced("path", "file"), "no column 'path'"),
+        (replaced("Force", "FS"), "two columns called 'fs'"),
+        (replaced("Force", ""), "column 7 has values but no name"),
+        (replaced("r1", "R2"), "two rows are called"),
+        (replaced("007", ""), "row of 'r1': 'subject' is empty"),
+        (replaced("2148.5", "2,000"), "fs is '2,000'.*thousands"),
+        (replaced("2148.5", "fast"), "fs is 'fast'"),
+    ],
+)
+def test_a_faulty_sheet_is_refused_with_the_place(folder, rows, message):
+    with pytest.raises(Refused, match=f"list.tsv.*{message}"):
+        read_sheet(saved(folder, rows))
+
+
+def test_a_recordings_id_cannot_leave_its_folder(folder):
+    assert read_sheet(saved(folder, replaced("r1", "../a b")))[0].recording == "_._a_b"
+
+
+def test_what_is_written_is_read_back_and_runs_in_no_spreadsheet(folder):
+    entries = [Entry("a", "=1+1", str(folder / '@it\'s "x".csv'), {"side": "-left"})]
+    write_sheet(entries, folder / "recordings.tsv", ["fs", "beats"])
+    assert read_sheet(folder / "recordings.tsv") == entries
+    with (folder / "recordings.tsv").open(encoding="utf-8-sig") as file:
+        assert not [
+            cell for row in csv.reader(file, delimiter="\t") for cell in row if cell[:1] in tuple("=+-@")
+        ]
+
+
+def test_a_table_of_samples_is_no_sheet(folder):
+    assert not is_sheet(saved(folder, [["time", "path"], ["0", "1"]]))
+
+
+def test_a_folders_own_sheet_is_used_and_what_it_leaves_out_is_named(folder):
+    saved(folder, ROWS, "Recordings.TSV")
+    (folder / "raw" / "new.csv").write_text("x")
+    study = gather(settings_for(folder, folder / "out", fs=1000, channels=["c"]), folder / "out")
+    assert [(entry.fs, entry.channels) for entry in study.entries] == [(2148.5, "a,b"), (1000, ["c"])]
+    assert "leaves out 1 of the folder's files (new.csv)" in study.notices[0]
+
+
+def test_the_example_sheet_is_a_sound_one():
+    entries = read_sheet(workflow_root() / "config" / "recordings.tsv")
+    assert (entries[1].subject, entries[1].rest) == ("001", entries[0].path)
