@@ -123,6 +123,21 @@ def test_gaps_stay_where_they_are_and_flat_channels_come_out_as_zero():
     assert max(rms(out[2900:3000, 0]), rms(out[3531:3700, 0]), rms(out[3701:3800, 0])) < 1.4
 
 
+def test_scattered_lost_samples_do_not_let_the_hum_through():
+    x = noise() + hum(10000, 1000, 50, {1: 5})
+    lost = np.random.default_rng(0).random(x.shape) < 0.02
+    out = condition(np.where(lost, np.nan, x), 1000)
+    np.testing.assert_array_equal(np.isnan(out), lost)
+    assert rms((out - condition(x, 1000))[~lost]) < 0.1
+
+
+@pytest.mark.parametrize(("length", "jump"), [(3000, 0), (500, 100)])
+def test_no_filter_runs_from_one_stretch_into_the_next(length, jump):
+    first, second = noise(5), noise(seed=1)[:length] + jump
+    out = condition(np.vstack([first, np.full((1, 2), np.nan), second]), 1000)
+    np.testing.assert_array_equal(out[:5000], condition(first, 1000))
+
+
 @pytest.mark.parametrize("unit", [1e-9, 1e9])
 def test_the_unit_and_type_are_kept(unit):
     x = noise(4)

@@ -12,7 +12,7 @@ from emgclean.arrays import Signal
 from emgclean.filters.butterworth import SETTLING_CYCLES, forward_backward, sections, under_nyquist
 from emgclean.filters.checks import channel_label, checked_rate, checked_signal
 from emgclean.filters.mains import GRIDS_HZ, Hum, find_hum
-from emgclean.filters.runs import by_run
+from emgclean.filters.runs import bridged, by_run
 from emgclean.parameters import Parameters
 
 STRONG_HUM = 0.5
@@ -90,7 +90,7 @@ def conditioned(
 ) -> Conditioned:
     """`condition`, with an account of what was done. `stated_mains_hz` is the grid that a file names."""
     x, fs = checked_signal(x), checked_rate(fs)
-    columns = x.reshape(len(x), -1)
+    columns = bridged(x.reshape(len(x), -1), fs)
     high_hz = under_nyquist(settings.high_hz, fs)
     band = sections(fs, settings.low_hz, high_hz, settings.order)
     # The band-pass's slope is gentle, so hum a little above its corner still gets through.
@@ -122,7 +122,8 @@ def conditioned(
             after[channel] += out[pad:-pad] @ out[pad:-pad]
         return out[pad:-pad]
 
-    data = by_run(x, one)
+    data = by_run(columns, one).reshape(x.shape)
+    data[~np.isfinite(x)] = np.nan
     notes = [f"Band-passed from {settings.low_hz:g} to {high_hz:g} Hz."]
     if hum is None:
         notes += ["No mains hum was found, so nothing was notched."] * (settings.mains_hz == "auto")

@@ -6,6 +6,10 @@ import numpy as np
 
 from emgclean.arrays import Mask, Samples, Signal
 
+LONGEST_BRIDGE_S = 0.012
+"""A lost radio packet."""
+SHORT_RUN_S = 1.0
+
 
 def runs(mask: Mask) -> Samples:
     """[start, stop) of each stretch where `mask` holds, as [stretches, 2]."""
@@ -29,6 +33,32 @@ def by_run(x: Signal, transform: Callable[[Signal, int], Signal], valid: Mask | 
         for start, stop in runs(usable):
             out[start:stop, channel] = transform(column[start:stop], channel)
     return out.reshape(x.shape)
+
+
+def bridged(x: Signal, fs: float) -> Signal:
+    """`x` [samples, channels] with straight lines across the tiny gaps that cut it into short runs.
+
+    A run of a few cycles cannot be filtered alone. A gap across which the signal jumps is never bridged: it
+    may part two stretches of recording. Where there is nothing to bridge, the result is `x` itself.
+    """
+    out = x
+    for channel, column in enumerate(x.T):
+        spans = runs(np.isfinite(column))
+        lengths, last, following = spans[:, 1] - spans[:, 0], spans[:-1, 1] - 1, spans[1:, 0]
+        tiny = (following - last - 1 <= LONGEST_BRIDGE_S * fs) & (
+            np.minimum(lengths[:-1], lengths[1:]) < SHORT_RUN_S * fs
+        )
+        if not tiny.any():
+            continue
+        known = np.flatnonzero(np.isfinite(column))
+        steepest = np.abs(np.diff(column[known])[np.diff(known) == 1]).max(initial=0)
+        tiny &= np.abs(column[following] - column[last]) <= steepest * (following - last)
+        lost = np.flatnonzero(~np.isfinite(column[: known[-1]]))
+        lost = lost[lost > known[0]]
+        lost = lost[tiny[np.searchsorted(following, lost)]]
+        out = x.copy(order="K") if out is x else out
+        out[lost, channel] = np.interp(lost, known, column[known])
+    return out
 
 
 def spans_in_words(spans_s: Signal, most: int = 3) -> str:
