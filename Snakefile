@@ -1,11 +1,12 @@
-"""Remove the heartbeat from every EMG recording of a study.
+# Remove the heartbeat from every EMG recording of a study.
+#
+#   snakemake --cores 2                            the simulated demo study, into demo/
+#   snakemake --cores 2 --configfile config.yaml   your own, as `emgclean init` wrote it
 
-    snakemake --cores 2                            the simulated demo study, into demo/
-    snakemake --cores 2 --configfile config.yaml   your own, as `emgclean init` wrote it
-"""
-
+from emgclean.pipeline.interpreter import name_python_plainly
 from emgclean.pipeline.snakefile import open_run
 
+name_python_plainly()
 RUN = open_run(workflow, config)
 
 

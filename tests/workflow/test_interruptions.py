@@ -88,7 +88,8 @@ def test_after_kills_at_seeded_points_the_same_command_finishes_what_is_missing(
             begun = (out / "logs" / f"run-{turn + 1}").exists
             wait_for(lambda: begun() and len(stamps(out)) >= point, process)  # noqa: B023
         wait_for(lambda: not alive(process.pid))
-        assert whole.items() <= (whole := stamps(out)).items()
+        assert whole.items() <= stamps(out).items()
+        whole = stamps(out)
         for name in whole:
             pd.testing.assert_frame_equal(
                 *(pd.read_parquet(one / "recordings" / name) for one in (out, finished.out))

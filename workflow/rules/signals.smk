@@ -10,8 +10,8 @@ rule ingest:
         manifest("ingest"),
     log:
         job_log("ingest"),
-    retries: RETRIES
     priority: 1
+    retries: RETRIES
     conda:
         "../../envs/formats.yaml"
     resources:
@@ -28,8 +28,8 @@ rule filter:
         manifest("filter"),
     log:
         job_log("filter"),
-    retries: RETRIES
     priority: 2
+    retries: RETRIES
     conda:
         "../../envs/signals.yaml"
     resources:

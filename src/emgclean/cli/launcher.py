@@ -11,8 +11,7 @@ from typing import Any
 
 import psutil
 
-from emgclean.errors import Refused
-from emgclean.pipeline.folder import workflow_root
+from emgclean.cli.cluster import Cluster, own_profile
 from emgclean.pipeline.processes import kill_descendants
 
 WATCH_EVERY_S = 0.25
@@ -26,26 +25,13 @@ def all_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def profile_path(profile: str) -> str:
-    """One of ours by its name, or a folder; any other name is left for Snakemake to look up."""
-    ours = workflow_root() / "workflow" / "profiles" / profile
-    if profile == "slurm":
-        from importlib.util import find_spec
-
-        if find_spec("snakemake_executor_plugin_slurm") is None:
-            raise Refused("--profile slurm needs Snakemake's SLURM plugin: pip install 'emgclean[slurm]'.")
-    if Path(profile).name == profile and ours.is_dir():
-        return str(ours)
-    return str(Path(profile).absolute()) if Path(profile).exists() else profile
-
-
 def launch(
     snakefile: Path,
     out: Path,
     config: Mapping[str, Any],
     *,
     cores: int,
-    profile: str | None = None,
+    cluster: Cluster | None = None,
     arguments: Sequence[str] = (),
     log: Path | None = None,
     watch: Callable[[], None] = lambda: None,
@@ -58,9 +44,9 @@ def launch(
     `lock` is a descriptor for Snakemake to hold too, in case this process is killed and it is not.
     """
     command = [sys.executable, "-m", "snakemake", "--snakefile", str(snakefile)]
-    command += ["--workflow-profile", profile_path("default")]
-    if profile:
-        command += ["--profile", profile_path(profile), "--local-cores", str(cores)]
+    command += ["--workflow-profile", own_profile("default")]
+    if cluster:
+        command += cluster.arguments
     else:
         memory_mb = int(USABLE_MEMORY * psutil.virtual_memory().total / 1e6)
         command += ["--cores", str(cores), "--resources", f"mem_mb={memory_mb}"]
@@ -89,7 +75,9 @@ def launch(
                     return process.wait(WATCH_EVERY_S) == 0
         finally:
             if process.poll() is None:
-                _stop(process, on_cluster=profile is not None)
+                _stop(process, on_cluster=cluster is not None and not cluster.is_slurm)
+            if cluster:
+                cluster.cancel_jobs()
 
 
 def _absolute_python_path() -> dict[str, str]:
@@ -113,7 +101,7 @@ def _ending_as_ctrl_c() -> Iterator[None]:
 
 
 def _stop(process: subprocess.Popen[bytes], on_cluster: bool) -> None:
-    """Local jobs are killed outright, which loses no finished work. A cluster's must be cancelled."""
+    """Local jobs are killed outright, which loses no finished work. An unknown cluster's only Snakemake can cancel."""
     if on_cluster:
         with suppress(subprocess.TimeoutExpired, KeyboardInterrupt):
             with suppress(subprocess.TimeoutExpired):

@@ -12,10 +12,13 @@ from emgclean.cli.console import DONE, FAILED, SOME_REFUSED, complain, say
 from emgclean.errors import Refused
 
 if TYPE_CHECKING:
+    from emgclean.cli.cluster import Cluster
     from emgclean.pipeline.run import Run
     from emgclean.pipeline.settings import Settings
 
-Cores = Annotated[int | None, typer.Option(min=1, metavar="N", help="Cores to use. By default, all.")]
+Cores = Annotated[
+    int | None, typer.Option(min=1, metavar="N", help="Cores to use. By default, all; on a cluster, 100.")
+]
 OURS_TO_SET = ("--snakefile", "-s", "--directory", "-d", "--configfile", "--configfiles")
 LOG_TAIL_LINES = 15
 
@@ -115,17 +118,19 @@ def _carry_out(
     dry_run: bool = False,
     is_demo: bool = False,
 ) -> int:
-    from emgclean.cli.launcher import all_cores, profile_path
+    from emgclean.cli.cluster import open_cluster
+    from emgclean.cli.launcher import all_cores
     from emgclean.pipeline import account
     from emgclean.pipeline.ledger import Ledger
-    from emgclean.pipeline.plan import Plan
+    from emgclean.pipeline.plan import Plan, output_of
     from emgclean.pipeline.snakefile import only_looks
     from emgclean.pipeline.standing import standing_of
     from emgclean.pipeline.start import locked_plan, start
 
+    cluster = (
+        open_cluster(profile, output_of(settings), cores, **settings.stages["slurm"]) if profile else None
+    )
     cores = cores or all_cores()
-    if profile:
-        profile_path(profile)
     if dry_run:
         plan = Plan(settings)
         say(*account.notices(plan), *account.intentions(plan), "This was a dry run: nothing was changed.")
@@ -136,12 +141,17 @@ def _carry_out(
         plan, lock = locked_plan(settings, is_demo)
         with lock:
             say(*account.notices(plan))
+            if cluster:
+                cluster.cancel_jobs()  # Those that a killed run has left.
+                cores = cluster.batches_for(
+                    sum(one.size for one in plan.study.entries if one.recording in plan.work)
+                )
             started = start(plan, cores)
             ledger, waiting = plan.ledger, sum(entry.recording in plan.work for entry in plan.study.entries)
             say(account.opening(started, len(plan.study.entries), waiting))
             del plan
             if started.jobs:
-                if not _run_jobs(started, cores, profile, arguments, lock.descriptor):
+                if not _run_jobs(started, cores, cluster, arguments, lock.descriptor):
                     return FAILED
                 ledger = Ledger(started.out)
     except KeyboardInterrupt:
@@ -155,7 +165,9 @@ def _carry_out(
     return SOME_REFUSED if any(one.status == "failed" for one in standing.verdicts.values()) else DONE
 
 
-def _run_jobs(started: "Run", cores: int, profile: str | None, arguments: Sequence[str], lock: int) -> bool:
+def _run_jobs(
+    started: "Run", cores: int, cluster: "Cluster | None", arguments: Sequence[str], lock: int
+) -> bool:
     from emgclean.cli.launcher import launch
     from emgclean.cli.meter import showing_progress
     from emgclean.pipeline.folder import workflow_root
@@ -168,7 +180,7 @@ def _run_jobs(started: "Run", cores: int, profile: str | None, arguments: Sequen
             started.out,
             {STARTED: started.number},
             cores=cores,
-            profile=profile,
+            cluster=cluster,
             arguments=arguments,
             log=log,
             watch=watch,

@@ -100,8 +100,11 @@ def delete(base: Path, name: str) -> None:
 
 def _withdraw(plan: Plan) -> None:
     set_aside = (plan.out / REMOVED).exists()
+    lasting = tuple(prefix for step in plan.steps for prefix in step.lasting)
     for step, recording in plan.stale:
         for name, *_ in plan.ledger.steps[step].pop(recording).files:
+            if name.startswith(lasting):
+                continue
             delete(plan.out, name)
             if set_aside:
                 delete(plan.out / REMOVED, name)

@@ -22,6 +22,9 @@ class Step:
     """What it reads of the user's: `source`, `beats`, `truth`, `rest`, `labels` (subject and factors)."""
     assets: list[str] = field(default_factory=list)
     """Further files that shape its result, such as templates, as patterns from the package's folder."""
+    lasting: list[str] = field(default_factory=list)
+    """Beginnings of the names of its files that hold no results, and so stay when it goes stale.
+    The step itself must delete those that it no longer wants."""
     artifact: str = ""
     """Its main artifact in the recording's folder, without the suffix."""
     bulky: bool = False

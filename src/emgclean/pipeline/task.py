@@ -39,6 +39,10 @@ class _Task:
         """Where to write the file that will be `name` in the output folder, once the task has succeeded."""
         return self.created.setdefault(name, self.scratch / f"{len(self.created)}{Path(name).suffix}")
 
+    def keep(self, name: str) -> None:
+        """Count a file of `Step.lasting` among this task's, as it lies."""
+        self.created[name] = self.out / name
+
     def provenance(self) -> dict[str, Any]:
         return {
             "format_version": FORMAT_VERSION,

@@ -21,7 +21,9 @@ def verdict(outcomes: Mapping[str, Outcome]) -> Verdict:
         if outcome.status not in ("ok", "skipped"):
             declined = step.startswith("cancel/") and outcome.status in ("lacking", "refused")
             (warnings if declined and cleaned else failures).append(failure_in_words(step, outcome))
-    message = " ".join(dict.fromkeys(_sentence(text) for text in failures + warnings))
+    # Such as that there is no heart: the user must be told, and nothing need be wrong.
+    remarks = [text for outcome in outcomes.values() for text in outcome.facts.get("remarks", ())]
+    message = " ".join(dict.fromkeys(_sentence(text) for text in failures + warnings + remarks))
     return Verdict("failed" if failures else "warning" if warnings else "ok", message)
 
 

@@ -9,6 +9,8 @@ from emgclean.arrays import Samples
 from emgclean.errors import Refused
 from emgclean.pipeline.task import Task
 
+BLANK = b"\xef\xbb\xbf \t\r\n"
+"""All that an editor leaves in a file that was emptied."""
 CLOSEST_S = 0.1
 """No heart beats twice within this, so two such rows are one beat clicked twice, or the wrong unit."""
 
@@ -24,7 +26,7 @@ def read_beats(path: Path, fs: float, samples: int) -> Samples:
     """Sorted sample indexes. A file with no rows means that there is no heart."""
     from emgclean.formats.sheets import read_cells
 
-    if (path.is_file() and not path.stat().st_size) or not (rows := read_cells(path)):
+    if (path.is_file() and not path.read_bytes().strip(BLANK)) or not (rows := read_cells(path)):
         return np.zeros(0, np.int64)
     names = [[cell.casefold() for cell in row] for row in rows]
     header = next((index for index, row in enumerate(names) if "time_s" in row), None)

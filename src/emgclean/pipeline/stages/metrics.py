@@ -26,8 +26,9 @@ def compute(task: Task) -> None:
             continue
         stored = task.signals(step)
         cleaned, method, own_beats = stored.read(), stored.metadata["method"], stored.metadata["beats"]
-        beats = heartbeats.samples if own_beats is None else np.array(own_beats, np.int64)
-        quality = assess(x, cleaned, fs, heartbeats, names)
+        used = None if own_beats is None else np.array(own_beats, np.int64)
+        beats = heartbeats.samples if used is None else used
+        quality = assess(x, cleaned, fs, heartbeats, names, used)
         checks[method] = quality.warnings
         labels = {
             "method": np.full(len(names), method, object),

@@ -12,7 +12,7 @@ def compute(task: Task) -> None:
     chain = full_chain(task, prepared_from(task.signals("filter")), "beats", given)
     fields = {name: value for name, value in vars(chain.beats).items() if name != "samples"}
     per_beat = {name: value for name, value in fields.items() if isinstance(value, np.ndarray)}
-    task.facts["beats"] = len(chain.beats.samples)
+    task.facts.update(beats=len(chain.beats.samples), remarks=chain.beats.notes)
     task.save_table(
         events_table(chain.beats.samples, chain.fs) | per_beat,
         fs=chain.fs,

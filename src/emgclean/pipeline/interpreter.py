@@ -1,0 +1,17 @@
+"""Let Snakemake start this Python wherever it is installed."""
+
+import os
+import re
+import sys
+from pathlib import Path
+
+
+def name_python_plainly() -> None:
+    """For a Snakefile. Snakemake hands `sys.executable` to a shell unquoted, so a space in it fails every job.
+
+    Such a Python is named by its bare name instead, and found first on the PATH.
+    """
+    if not re.fullmatch(r"[\w/\\:.+@-]*", sys.executable):
+        python = Path(sys.executable)
+        os.environ["PATH"] = os.pathsep.join([str(python.parent), os.environ.get("PATH", os.defpath)])
+        sys.executable = python.name
