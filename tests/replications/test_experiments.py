@@ -1,6 +1,7 @@
 """Each benchmark at its smallest size, job by job in this process."""
 
 import io
+import os
 import re
 import shutil
 import subprocess
@@ -84,8 +85,15 @@ def test_the_mvc_s_own_high_pass_makes_up_for_the_emg_that_it_takes():
 def test_the_plots_are_drawn_in_a_browser(outputs, tmp_path):
 
     if not (chromium := shutil.which("chromium")):
-        pytest.skip("Chromium is not installed")
-    flags = ["--headless", "--no-sandbox", "--disable-background-networking", f"--user-data-dir={tmp_path}"]
+        (pytest.fail if os.environ.get("EMGCLEAN_REQUIRE_BROWSER") else pytest.skip)(
+            "Chromium is not installed"
+        )
+    flags = [
+        "--headless",
+        "--no-sandbox",
+        "--host-resolver-rules=MAP * ~NOTFOUND",
+        f"--user-data-dir={tmp_path}",
+    ]
     page = (outputs["abbaspour"] / "index.html").as_uri()
     drawn = subprocess.run(
         [chromium, *flags, "--dump-dom", page], capture_output=True, text=True, timeout=120, check=True

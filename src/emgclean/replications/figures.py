@@ -59,7 +59,7 @@ def draw(plot: Plot, table: pd.DataFrame, names: dict[str, str]) -> go.Figure:
     figure.update_layout(
         template="simple_white",
         height=400,
-        margin={"l": 70, "r": 10, "t": 10, "b": 50},
+        margin={"l": 70, "r": 10, "t": 36, "b": 50},
         scattermode="group" if bars else "overlay",
         xaxis={"title": plot.x_title, "type": "category" if bars else "log" if plot.log_x else "linear"},
         yaxis={"title": plot.y_title, "type": "log" if plot.log_y else "linear", "showgrid": True},

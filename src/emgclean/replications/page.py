@@ -13,6 +13,9 @@ from emgclean.replications.experiment import Experiment
 from emgclean.replications.figures import draw
 from emgclean.replications.finding import Findings, verdicts
 
+TOOLBAR = {"displaylogo": False, "modeBarButtons": [["toImage", "zoom2d", "pan2d", "resetScale2d"]]}
+"""Plotly's own also has a button that uploads the chart."""
+
 
 def render_page(
     findings: Findings, experiment: Experiment, table: pd.DataFrame, about: dict[str, Any]
@@ -25,9 +28,7 @@ def render_page(
     for index, plot in enumerate(findings.plots):
         figure = draw(plot, table, names)
         if figure.data:
-            html = figure.to_html(
-                full_html=False, include_plotlyjs=False, div_id=f"plot-{index}", config={"displaylogo": False}
-            )
+            html = figure.to_html(TOOLBAR, include_plotlyjs=False, full_html=False, div_id=f"plot-{index}")
             plots.append((plot.title, html))
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     environment.filters["figure"] = lambda value: "" if math.isnan(value) else f"{value:.3g}"
