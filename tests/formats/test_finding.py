@@ -36,8 +36,8 @@ def test_what_is_plainly_no_recording_is_passed_over(tmp_path):
 
 
 def test_a_file_of_an_unknown_kind_is_not_missed_in_silence(tmp_path):
-    touch(tmp_path, "a.adicht", "b")
-    assert ids(tmp_path) == ["a", "b"]
+    touch(tmp_path, "a.adicht", "b", "changes_of_posture.txt")
+    assert ids(tmp_path) == ["a", "b", "changes_of_posture"]
 
 
 @pytest.mark.parametrize("names", [("a.csv", "a.edf"), ("a/b.csv", "a_b.csv"), ("a b.csv", "A$b.csv")])

@@ -77,6 +77,11 @@ def test_a_slow_signal_of_unknown_name_beside_emg_is_carried_with_a_warning(read
     assert "slow" in recording.warnings[0]
 
 
+def test_a_trigger_with_no_name_is_carried(reading):
+    recording = reading(["a", "b"], np.column_stack([noise(1000, 1), 5 * (np.arange(1000) > 600)]))
+    assert (recording.channels, list(recording.aux), recording.warnings) == (["a"], ["b"], [])
+
+
 def test_the_user_overrules_every_label(reading):
     names = ["EMG 1", "ECG", "Force (N)", "Back, left"]
     recording = reading(names, channels="force,Back, left,ecg", reference="EMG 1")

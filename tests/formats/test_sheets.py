@@ -22,7 +22,9 @@ def test_a_sheet_however_it_was_saved(separator, encoding, newline, tmp_path):
     with (tmp_path / "a.tsv").open("w", encoding=encoding, newline="") as file:
         padded = [[*(f"{cell} " for cell in row), ""] for row in ROWS]
         csv.writer(file, delimiter=separator, lineterminator=newline).writerows([*padded, [], [""] * 5])
-    assert read_cells(tmp_path / "a.tsv") == ROWS
+    notes = []
+    assert read_cells(tmp_path / "a.tsv", notes) == ROWS
+    assert len(notes) == (encoding == "cp1252")
 
 
 def test_a_workbook_keeps_what_its_cells_show(tmp_path):

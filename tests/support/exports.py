@@ -61,7 +61,7 @@ def emgworks(folder, x):
 
 
 def discover_text(signals, separator=", ", with_times=True):
-    """`signals` are (sensor, heading, rate, values). Version 2 adds a row of periods and a table of events."""
+    """`signals` are (sensor, heading, rate, values). Version 2 adds periods and a table of events."""
     rows = [[], [], [], [], []]
     columns = []
     for sensor, heading, fs, values in signals:
@@ -128,10 +128,18 @@ def labchart(folder, x):
     return Made(path, 2000, ["EMGdi", "EMGpara"], "mV")
 
 
+def acq_text(folder, x):
+    head = "C:\\Quixote.acq\n0.5 msec/sample\n2 channels\nEMG left\nmV\nEMG right\nmV\nmin\tCH1\tCH2\t\n"
+    rows = table(None, [np.char.mod("%.6g", np.arange(len(x)) / 120_000), *x.T], "\t", "\t\n")
+    (folder / "biopac.txt").write_text(f"{head}\t{len(x)}\t{len(x)}\t\n{rows}")
+    return Made(folder / "biopac.txt", 2000, ["EMG left", "EMG right"], "mV")
+
+
 def opensignals_text(columns, sensors, sequence, **more):
     labels = [f"A{k + 1}" for k in range(len(sensors))]
     device = {"sensor": sensors, "column": ["nSeq", "I1", *labels], "label": labels, "sampling rate": 1000}
-    head = f"# OpenSignals Text File Format. Version 1\n# {json.dumps({'00:07': device | more})}\n# EndOfHeader\n"
+    head = f"# OpenSignals Text File Format. Version 1\n"
+ f"# {json.dumps({'00:07': device | more})}\n# EndOfHeader\n"
     return head + table(None, [sequence, [0] * len(sequence), *columns], "\t", "\t\n")
 
 
@@ -310,7 +318,7 @@ def poly5(folder, x, block=256):
     return Made(folder / "tmsi.Poly5", 2048, ["Bip1", "Bip2"], "uV", 1e-5)
 
 
-TEXT_MAKERS = [plain, emgworks, discover, noraxon, vicon, labchart, opensignals]
+TEXT_MAKERS = [plain, emgworks, discover, noraxon, vicon, labchart, acq_text, opensignals]
 BINARY_MAKERS = [edf, bdf, c3d, mat5, mat7, mat73, noraxon_mat, acq, wfdb, xlsx, npy, npz, parquet, poly5]
 MAKERS = TEXT_MAKERS + BINARY_MAKERS
 

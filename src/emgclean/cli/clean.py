@@ -5,9 +5,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
-from rich.console import Console
-from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
+from emgclean.cli.console import say
 from emgclean.errors import Refused
 from emgclean.methods.registry import DEFAULT, Method, lookup
 
@@ -43,26 +42,24 @@ def clean(
     chosen = lookup(method)
     check_output(out, [file])
     with _Account() as account:
-        account.step(f"Reading {file.name}")
+        account.step("Reading")
         recording = read(file, fs, channels, reference)
         require_cleanable(recording, file.name)
         account.long_work = recording.data.size > LONG_WORK_VALUES
         label = " of SIMULATED signals" if recording.simulated else ""
-        account.say(
-            f"{file.name}: {len(recording.data) / recording.fs:.1f} s{label} at {recording.fs:.10g} Hz."
-        )
+        say(f"{file.name}: {len(recording.data) / recording.fs:.1f} s{label} at {recording.fs:.10g} Hz.")
         account.take(recording.notes, recording.warnings)
         try:
             recording, lead = _conditioned(recording, account)  # lets go of the raw samples
             cleaned, provenance = _cleaned(recording, lead, chosen, account)
         except Refused as refusal:
             raise Refused(f"{file.name}: {refusal}") from refusal
-        account.step(f"Writing {out.name}")
+        account.step("Writing")
         account.take(write(cleaned, out, inputs=[file], provenance=provenance))
     for warning in account.warnings:
-        account.say(f"Warning: {warning}", "yellow")
+        say(f"Warning: {warning}")
     count = len(account.warnings)
-    account.say(f"Wrote {out}" + (f", with {count} warning{'s' * (count > 1)}." if count else "."))
+    say(f"Wrote {out}" + (f", with {count} warning{'s' * (count > 1)}." if count else "."))
 
 
 def _conditioned(recording: "Recording", account: "_Account") -> tuple["Recording", "Signal | None"]:
@@ -122,8 +119,10 @@ class _Account:
     """What the user sees: notes as they come, a spinner on a terminal, and the warnings at the end."""
 
     def __init__(self) -> None:
-        # Names of files and channels are the user's text, and no markup.
-        self.console = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
+        from rich.console import Console
+        from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+        self.console = Console(soft_wrap=True)
         columns = TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn()
         self.progress = Progress(
             SpinnerColumn(),
@@ -147,27 +146,24 @@ class _Account:
         if self.console.is_terminal:
             self.progress.stop()
 
-    def say(self, text: str, style: str | None = None) -> None:
-        encoding = self.console.encoding
-        self.console.print(text.encode(encoding, "replace").decode(encoding), style=style)
-
     def take(self, notes: list[str], warnings: list[str] | None = None) -> None:
         for note in notes:
             if note in (warnings or []):
                 self.warnings.append(note)
             else:
                 self.notes.append(note)
-                self.say(f"  {note}")
+                say(f"  {note}")
 
     def step(self, what: str) -> None:
+        """`what` holds no text of the user's."""
         self.progress.remove_task(self.task)
-        self.task = self.progress.add_task(what.encode(errors="replace").decode(), total=None)
+        self.task = self.progress.add_task(what, total=None)
         if self.long_work and not self.console.is_terminal:
-            self.say(f"{what} ...")
+            say(f"{what} ...")
 
     def advance(self, what: str, done: int, total: int) -> None:
         self.progress.update(self.task, description=what, completed=done, total=total)
         tenths = 10 * done // max(total, 1)
         if tenths != self.tenths and not self.console.is_terminal:
-            self.say(f"{what}: {10 * tenths} %")
+            say(f"{what}: {10 * tenths} %")
         self.tenths = tenths

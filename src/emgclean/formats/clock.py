@@ -19,6 +19,8 @@ SHORTEST_MEAN_STRETCH = 20
 JITTER_ROWS = 32
 """A jump is real if the rows after it stay late for this long; rounding and jitter catch up."""
 
+UNEVEN = "its time column does not advance evenly, so it gives no rate"
+
 
 class Break(NamedTuple):
     row: int
@@ -79,7 +81,7 @@ def from_times(times: Signal, unit_s: float | None = 1.0, stated_fs: float | Non
     stated_fs = plausible_rate(stated_fs)
     fit = _fit(times)
     if fit is None:
-        clock = Clock(stated_fs, doubt="its time column does not advance evenly, so it gives no rate")
+        clock = Clock(stated_fs, doubt=UNEVEN)
         if stated_fs and len(times) > 2:
             clock.warnings.append("The time column does not advance evenly; the header's rate was used.")
         return clock

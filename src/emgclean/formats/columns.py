@@ -42,7 +42,7 @@ def to_source(columns: list[Column], fs: float | None = None, restarts: list[int
             signals.append(column)
         elif column.clock_time or is_time(column.label):
             times.append(column)
-        elif _is_counter(column):
+        elif _is_counter(column, unlabelled=len(columns) > 1 and not tells_role(name)):
             counters.append(column)
         elif name == SIMULATED_COLUMN and (column.values == 1).all():
             source.simulated = True
@@ -57,6 +57,11 @@ def to_source(columns: list[Column], fs: float | None = None, restarts: list[int
 
     clock = _shared_clock(times, counters, fs)
     clock.restart_at(restarts or [])
+    if times and clock.doubt == clocks.UNEVEN and clock.fs is None:
+        name = times[0].label.name or f"column {times[0].place + 1}"
+        source.warnings.append(
+            f"The times in '{name}' do not advance evenly, so lost samples would not show."
+        )
     own_clocks = _own_clocks(times, signals)
     for column in signals:
         name, unit, role = column.label
@@ -96,7 +101,11 @@ def is_counter_name(name: str) -> bool:
     return name == "#" or (bool(parts) and all(vocabulary.COUNTER.fullmatch(word) for word in parts))
 
 
-def _is_counter(column: Column) -> bool:
+def _is_counter(column: Column, unlabelled: bool) -> bool:
+    if unlabelled and not column.label.unit and len(column.values) >= 50:
+        start = column.values[:50].astype(np.float64)
+        if start[0] % 1 == 0 and (np.diff(start) == 1).all():
+            return True
     if not is_counter_name(column.label.name) or column.label.unit not in ("", COUNTS, "samples", "frames"):
         return False
     return bool(np.count_nonzero(np.diff(column.values) >= 0) >= 0.9 * (len(column.values) - 1))

@@ -22,8 +22,8 @@ _NO_RECORDING_SUFFIXES = (
 )
 NO_RECORDING_SUFFIXES = frozenset(_NO_RECORDING_SUFFIXES.split())
 NO_RECORDING_NAMES = re.compile(
-    r"(licen[cs]e|readme|copying|changelog|changes|notice|citation|authors|notes?)([-_. ].*)?"
-    r"|(sha\d*|md5)sums.*|makefile|snakefile|annotators|records|requirements\.txt"
+    r"(licen[cs]e|readme)([-_. ].*)?|(copying|changelog|changes|notice|citation|authors|notes?)(\.txt)?"
+    r"|(sha\d*|md5)sums(\.txt)?|makefile|snakefile|annotators|records|requirements\.txt"
     r"|(recordings|participants)\.(tsv|csv|xlsx|txt)|.*[-_.]beats\.csv|.*~",
     re.IGNORECASE,
 )
@@ -101,17 +101,13 @@ def _recordings_among(names: list[str]) -> Iterator[str]:
     readable = {stem for _, stem, suffix in split if suffix in SUFFIXES}
     has_wfdb = any(suffix == ".hea" for _, _, suffix in split)
     for name, stem, suffix in split:
-        if suffix in NO_RECORDING_SUFFIXES or (NO_RECORDING_NAMES.fullmatch(name) and _may_be_prose(suffix)):
+        if suffix in NO_RECORDING_SUFFIXES or NO_RECORDING_NAMES.fullmatch(name):
             continue
         # The vendor's own file beside its export, or a part of a WFDB record.
         if suffix not in SUFFIXES and (stem in readable or (has_wfdb and suffix == ".dat")):
             continue
         if not re.fullmatch(r"sub-.*_(channels|electrodes|events|scans|sessions)\.tsv", name):
             yield name
-
-
-def _may_be_prose(suffix: str) -> bool:
-    return suffix not in SUFFIXES or suffix in (".txt", ".tsv", ".csv", ".xlsx")
 
 
 def _stem_and_suffix(name: str) -> tuple[str, str]:

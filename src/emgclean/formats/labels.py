@@ -17,8 +17,8 @@ NEUTRAL_UNITS = {"", COUNTS, "a.u."}
 
 _SPELLINGS = {
     "V": "v volt volts в",
-    "mV": "mv millivolt millivolts мв",
-    "uV": "uv μv microv microvolt microvolts mikrovolt мкв",
+    "mV": "mv millivolt millivolts mvolt mvolts мв",
+    "uV": "uv μv microv microvolt microvolts uvolt uvolts μvolt mikrovolt мкв",
     "nV": "nv nanovolt nanovolts",
     "s": "s sec secs second seconds sek sekunden seg segundos secondes 秒 초",
     "ms": "ms msec msecs millis millisecond milliseconds мс",

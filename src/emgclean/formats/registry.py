@@ -4,6 +4,7 @@ import re
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
+from unicodedata import normalize
 
 from emgclean.errors import Refused
 
@@ -51,6 +52,7 @@ EXPORTS = (
     Export("Noraxon", "noraxon", r"\W*type\W.*\bbegin_time\b.*\bfrequency\b"),
     Export("Vicon Nexus", "vicon", r"\W*Frame\W+Sub ?Frame\b"),
     Export("LabChart", "labchart", r'"?(Interval|ChannelTitle)="?[\t,;]'),
+    Export("Biopac AcqKnowledge", "acq_text", r"[\d.,]+ msec/sample"),
     Export("OpenSignals", "opensignals", r"\W*OpenSignals Text File Format"),
 )
 
@@ -99,7 +101,8 @@ def load(path: Path) -> "Source":
 
 def load_text(document: "Document") -> "Source":
     """Hand a text to the reader of its vendor's layout, or else to that of plain tables."""
-    lines = [line[:2000] for line in document.head[:SIGNATURE_LINES] if not line[:1].isdigit()]
+    head = enumerate(document.head[:SIGNATURE_LINES])
+    lines = [normalize("NFKC", line[:2000]) for index, line in head if index < 5 or not line[:1].isdigit()]
     matching = (e for e in EXPORTS if any(re.match(e.signature, line, re.IGNORECASE) for line in lines))
     export = next(matching, None)
     source = import_module(f"emgclean.formats.readers.{export.module if export else 'table'}").load(document)

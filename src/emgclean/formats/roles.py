@@ -9,7 +9,7 @@ import numpy as np
 
 from emgclean.errors import Refused
 from emgclean.formats import vocabulary
-from emgclean.formats.labels import NEUTRAL_UNITS, VOLTS, folded, listed, split_label, words
+from emgclean.formats.labels import NEUTRAL_UNITS, VOLTS, folded, is_unit, listed, split_label, words
 from emgclean.formats.limits import SLOWEST_CLEANED_HZ
 from emgclean.formats.source import Channel
 from emgclean.spelling import suggest
@@ -121,7 +121,13 @@ def _evidence(channel: Channel) -> Evidence:
     own = name.rpartition(":")[2]
     if says(vocabulary.NEVER_EMG, own if says(vocabulary.EMG, own) else name):
         return "aux"
-    if channel.unit not in VOLTS and channel.unit not in NEUTRAL_UNITS:
+    named = says(vocabulary.EMG, name) or says(vocabulary.MUSCLE, name)
+    # A unit that nobody knows, such as "raw", does not outweigh the name.
+    if (
+        channel.unit not in VOLTS
+        and channel.unit not in NEUTRAL_UNITS
+        and (is_unit(channel.unit) or not named)
+    ):
         return "unknown" if "%" in channel.unit and says(vocabulary.EMG, name) else "aux"
     if says(vocabulary.EMG, name):
         # "ECG.EMG5" is socket 5 of an EMG system, with a lead in it; "EMG with ECG" is EMG.
@@ -148,6 +154,7 @@ def _likely_emg(channels: list[Channel], evidence: list[Evidence], warnings: lis
     pairs = [(c, e) for c, e in zip(channels, evidence, strict=True) if e not in ("aux", "ecg")]
     fast = [(c, e) for c, e in pairs if (c.clock.fs or np.inf) >= SLOWEST_CLEANED_HZ]
     pairs = fast or pairs
+    pairs = [(c, e) for c, e in pairs if e in ("emg", "muscle") or not _is_switch(c)] or pairs
     sure = [c for c, e in pairs if e in ("emg", "muscle")]
     if not sure:
         on_emg_device = [c for c, _ in pairs if says(vocabulary.EMG, c.device)]
@@ -168,6 +175,14 @@ def _likely_emg(channels: list[Channel], evidence: list[Evidence], warnings: lis
             f"force or an envelope: {listed(c.name for c in slow)}. Name the channels (--channels) to decide."
         )
     return emg
+
+
+def _is_switch(channel: Channel) -> bool:
+    """Whether a channel only ever takes one of two values, as a trigger does."""
+    values = channel.values
+    if channel.unit in ("mV", "uV") or len(values) < 100 or len(np.unique(values[:100])) > 2:
+        return False
+    return len(np.unique(values[np.isfinite(values)])) == 2
 
 
 def _is_slow(channel: Channel) -> bool:

@@ -17,8 +17,11 @@ if TYPE_CHECKING:
 LARGEST_SHEET_BYTES = 256 << 20
 
 
-def read_cells(path: Path) -> list[list[str]]:
-    """The rows of a CSV, TSV or xlsx file as trimmed text, all of one length, without the blank ones."""
+def read_cells(path: Path, notes: list[str] | None = None) -> list[list[str]]:
+    """The rows of a CSV, TSV or xlsx file as trimmed text, all of one length, without the blank ones.
+
+    `notes` gets a line if the text's code page had to be guessed.
+    """
     path = Path(path)
     try:
         if path.stat().st_size > LARGEST_SHEET_BYTES:
@@ -29,6 +32,10 @@ def read_cells(path: Path) -> list[list[str]]:
         raise Refused(f"{path}: {refusal}") from None
     except OSError as error:
         raise Refused(f"{path}: it cannot be opened ({error.strerror}). Check the path.") from None
+    if notes is not None and not content.startswith(b"PK") and (found := detect(content))[1]:
+        notes.append(
+            f"{path} is not Unicode, and was read as {found[0]}. If a name looks wrong, save it as UTF-8."
+        )
     rows = [[_trimmed(cell) for cell in row] for row in rows]
     rows = [row for row in rows if any(row)]
     if not rows:

@@ -1,5 +1,6 @@
 """From a `Recording` to a file, in the format that the file's suffix names."""
 
+import os
 from collections.abc import Iterable, Mapping
 from importlib import import_module
 from pathlib import Path
@@ -20,6 +21,9 @@ def check_output(path: Path, inputs: Iterable[Path] = ()) -> None:
     if path.is_dir():
         raise Refused(f"{path}: it is a folder. Give the name of a file.")
     protect_inputs(path, inputs)
+    folder = next(parent for parent in path.absolute().parents if parent.exists())
+    if not (folder.is_dir() and os.access(folder, os.W_OK)):
+        raise Refused(f"{path}: it cannot be written, as {folder} is no folder that you may write to.")
 
 
 def write(

@@ -88,6 +88,7 @@ FORMS = {
     "minus signs": CLEAN.replace("-", "\u2212"),
     "exponents": table(HEADER, [T, *np.char.mod("%.6E", X.T)]),
     "a counter": table(["Sample", *HEADER], [COUNT, T, *X.T]),
+    "a counter of any name, last": table([*HEADER, "packet"], [T, *X.T, COUNT]),
     "pandas index": table(["", *HEADER], [range(ROWS), T, *X.T]),
     "R row names": table(HEADER, [[f'"{k}"' for k in COUNT], T, *X.T], " "),
     "a column of text": table(["who", *HEADER, "remark"], [["S 1"] * ROWS, T, *X.T, [""] * 1400 + ["ow"]]),
@@ -137,7 +138,7 @@ def test_every_form_reads_as_the_clean_one(form, piece_bytes, saved, monkeypatch
         ("cp1252", ["Oblicuo pequeño", "Músculo recto"]),
         ("cp1250", ["Mięsień prosty", "Przepona część"]),
         ("mac_roman", ["Grand dorsal côté", "Rückenstrecker"]),
-        ("cp1251", ["Левая мышца", "Правая мышца"]),  # noqa: RUF001
+        ("cp1251", ["Левая мышца", "Правая мышца"]),
         ("cp932", ["脊柱起立筋", "表面ソース"]),
         ("cp932", ["左", "右"]),
         ("gbk", ["左竖脊肌", "右竖脊肌"]),
@@ -166,6 +167,7 @@ def test_one_spelling_of_microvolts(heading, saved):
         (table(None, X.T), ["ch1", "ch2"]),
         (table(None, X.T, " ").replace(".", ","), ["ch1", "ch2"]),
         ("Subject 12\n" + table(None, X.T), ["ch1", "ch2"]),
+        ("Name:,Quixote\n" + table(None, X.T), ["ch1", "ch2"]),
         (BODY, ["ch2", "ch3"]),
         (table(None, [COUNT, *X.T]), ["ch2", "ch3"]),
         (table(None, [COUNT, T, *X.T]), ["ch3", "ch4"]),
@@ -177,7 +179,7 @@ def test_one_spelling_of_microvolts(heading, saved):
         (table(["MS", "Temporalis"], X.T), ["MS", "Temporalis"]),
         (table(["left", "right"], X.T).replace("\n", "\n\n", 3), ["left", "right"]),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_missing_and_odd_names(text, channels, saved):
     recording = read(saved(text), fs=FS)
@@ -261,6 +263,17 @@ def test_one_empty_row_with_no_time_to_tell_is_passed_over_aloud(saved):
     recording = read(saved(with_line(table(["a", "b"], X.T), 500, ",")), fs=FS)
     np.testing.assert_array_equal(recording.data, X)
     assert "1 empty row" in recording.warnings[0]
+
+
+def test_a_spoilt_first_row_is_not_taken_for_the_header(saved):
+    recording = read(saved(CLEAN.replace("\n0.0000,", "\nabout 0,")))
+    assert recording.channels == ["left", "right"]
+    np.testing.assert_array_equal(recording.data, X[1:])
+    assert "passed over" in recording.warnings[0]
+
+
+def test_times_that_cannot_be_used_are_not_dropped_in_silence(saved):
+    assert "do not advance evenly" in read(saved(table(["time", "a"], X.T)), fs=FS).warnings[0]
 
 
 def test_a_repeated_header_parts_two_blocks(saved):

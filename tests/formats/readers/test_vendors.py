@@ -44,7 +44,8 @@ def test_discover_channels_of_two_rates_meet_in_time(with_times, locale, tmp_pat
 
 
 def test_discover_rates_in_whole_hertz_do_not_drift_apart(tmp_path):
-    head = "Application:, Trigno Discover (1.4.2)\nBack (1), \nsensor mode: 55, \nEMG 1 (1259Hz), ACC X (148Hz)\n"
+    head = "Application:, Trigno Discover (1.4.2)\nBack (1), \nsensor mode: 55, \n"
+ "EMG 1 (1259Hz), ACC X (148Hz)\n"
     frames = 400
     recording = read(
         written(tmp_path, head + table(None, [noise(17 * frames)[:, 0], range(2 * frames)], ", "))
@@ -143,6 +144,14 @@ def test_edf_of_a_recorder_that_never_wrote_its_count(tmp_path):
     content = path.read_bytes()
     path.write_bytes(content[:236] + b"-1      " + content[244:])
     np.testing.assert_allclose(read(path).data, X, atol=0.01)
+
+
+@pytest.mark.parametrize(("whole", "spoilt"), [(b"OFFSET", b"OFFSEX"), (b"GEN_SCALE", b"GEN_SCALX")])
+def test_c3d_that_would_crash_its_library_is_refused_first(whole, spoilt, tmp_path):
+    path = exports.c3d(tmp_path, X).path
+    path.write_bytes(path.read_bytes().replace(whole, spoilt))
+    with pytest.raises(Refused, match=f"ANALOG:{whole.decode()} is missing"):
+        read(path)
 
 
 def test_wfdb_by_any_of_its_names(tmp_path):

@@ -96,7 +96,13 @@ def _checked_samples(path: Path) -> int:
     if not agree:
         raise damaged("C3D", "its header and its parameters disagree")
     value("ANALOG:GEN_SCALE", FLOAT)
-    value("ANALOG:SCALE", FLOAT, min(channels, 255))
+    for part, start in enumerate(range(0, channels, 255), 1):
+        for name, kind in (("SCALE", FLOAT), ("OFFSET", INTEGER)):
+            value(f"ANALOG:{name}{part if start else ''}", kind, min(channels - start, 255))
+    if "ROTATION:DATA_START" in parameters and value("ROTATION:USED", INTEGER):
+        rotation_bytes = 68 * value("ROTATION:USED", INTEGER) * (last - first + 1)
+        if BLOCK_BYTES * (value("ROTATION:DATA_START", INTEGER) - 1) + rotation_bytes > size:
+            raise damaged("C3D", "its rotations are missing")
     frames = last - first + 1
     counted = last < MOST_HEADER_FRAMES and parameters.get("POINT:FRAMES", (None,))[0] == INTEGER
     if counted and value("POINT:FRAMES", INTEGER) != frames:
@@ -135,6 +141,8 @@ def _parameters(section: bytes) -> dict[str, _Parameter]:
                     raise IndexError
                 start = at + 2 + dimensions
                 at = start + abs(kind) * math.prod(shape)
+                if kind == TEXT and not shape and section[start] in b"\x00 ":
+                    raise IndexError
                 found[group, name] = _Parameter(kind, shape, section[start:at])
             at += 1 + section[at]
             if step == 0:

@@ -12,7 +12,7 @@ from emgclean.arrays import Signal
 from emgclean.formats import vocabulary
 from emgclean.formats.clock import Clock, from_times, plausible_rate, stated
 from emgclean.formats.columns import filled_rows
-from emgclean.formats.labels import listed, split_label, standard_unit
+from emgclean.formats.labels import folded, listed, split_label, standard_unit
 from emgclean.formats.roles import says
 from emgclean.formats.source import Channel, Role, Source, damaged, fewer_than_claimed
 from emgclean.formats.text import cells
@@ -112,14 +112,14 @@ class _Clocks:
 
 
 def _emgworks(preamble: list[str], names: list[str]) -> list[_Column]:
-    described = {match[1].strip(): match for line in preamble if (match := _PREAMBLE.match(line))}
+    described = {folded(match[1]): match for line in preamble if (match := _PREAMBLE.match(line))}
     columns = []
     for place, heading in enumerate(names):
         if heading and not _TIME.fullmatch(heading):
             name, unit, _ = split_label(heading)
             sensor, _, signal = name.rpartition(": ")
             column = _Column(place, sensor, signal, unit)
-            if match := described.get(heading) or described.get(name):
+            if match := described.get(folded(heading)) or described.get(folded(name)):
                 column.fs, column.claimed = cells.number(match[2]), int(match[3])
                 column.unit = standard_unit(match[4])
             columns.append(column)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from emgclean.filters.runs import runs
 from emgclean.errors import Refused
+from emgclean.filters.runs import runs
 from emgclean.formats import vocabulary
 from emgclean.formats.columns import Column, is_time, to_source
 from emgclean.formats.labels import Label, folded, listed, words
@@ -28,8 +28,8 @@ def load_table(document: Document, layout: Layout, heading: Heading) -> Source:
     body = read_body(document, layout)
     if len(body.columns) > max(WIDEST_SHORT_TABLE, body.rows):
         raise Refused(
-            f"it has {len(body.columns):,} columns but {body.rows:,} rows: each channel must be a column, and "
-            "each sample a row. Transpose it."
+            f"it has {len(body.columns):,} columns but {body.rows:,} rows: each channel must be a column, "
+            "and each sample a row. Transpose it."
         )
     warnings = heading.warnings + body.warnings
     timed = "clock" in layout.kinds or any(is_time(label) for label in heading.labels.values())

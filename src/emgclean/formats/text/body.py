@@ -19,8 +19,8 @@ from emgclean.formats.text.document import Document
 from emgclean.formats.text.layout import Layout
 from emgclean.formats.text.times import clock_times, unwrap
 
-SMALL_PIECE_BYTES = 1 << 14
-"""A piece that Arrow refuses is tried in parts of this size, so that one odd line slows little else."""
+PART_BYTES = (1 << 17, 1 << 13)
+"""A piece that Arrow refuses is tried in parts of these sizes, so that one odd line slows little else."""
 MOST_DIRTY = 0.01
 """The share of a column's cells that may be unreadable and become gaps. More mean a misread layout."""
 MOST_TEXT_LINES = 100_000
@@ -68,13 +68,14 @@ class Body:
 def read_body(document: Document, layout: Layout, *, until_text: bool = False, comment: bytes = b"") -> Body:
     """All rows, or with `until_text` those before the first line of text.
 
-    `comment` is a pattern for the start of a remark that may end any row.
+    `comment` is a pattern, beginning with #, for a remark that may end any row.
     """
     parser = _Parser(layout, until_text, document.skipped)
     for piece in document.pieces(layout.first_line):
-        if comment:
-            piece = re.sub(comment + rb"[^\n]*", b"", piece)
-            piece = re.sub(rb'(?<=[\t,;]")\n', b'"\n', piece) if b'"' in piece else piece  # closes its quote
+        if comment and b"#" in piece:
+            *remarked, rest = re.split(comment + rb"[^\n]*", piece)
+            # The separator and the quote that open the remark's cell go with it.
+            piece = b"".join([*(text.removesuffix(b'"')[:-1] for text in remarked), rest])
         parser.feed(_single_spaced(piece) if layout.separator == SPACES else piece)
         if parser.stopped:
             break
@@ -91,10 +92,10 @@ def _single_spaced(piece: bytes) -> bytes:
     return (codes[~trailing] if trailing.any() else codes).tobytes()
 
 
-def _parts(piece: bytes) -> Iterator[bytes]:
+def _parts(piece: bytes, size: int) -> Iterator[bytes]:
     start = 0
     while start < len(piece):
-        end = piece.find(b"\n", start + SMALL_PIECE_BYTES) + 1 or len(piece)
+        end = piece.find(b"\n", start + size) + 1 or len(piece)
         yield piece[start:end]
         start = end
 
@@ -115,11 +116,17 @@ class _Parser:
             self._check_whole(piece)
             piece += b"\n"
         self.last_line = piece[piece.rfind(b"\n", 0, -1) + 1 :]
-        if not self._at_once(piece):
-            for part in _parts(piece):
-                if not self.stopped and not self._at_once(part):
-                    self._by_line(part)
+        self._take(piece, PART_BYTES)
         check_size(self.rows, len(self.places))
+
+    def _take(self, piece: bytes, part_bytes: tuple[int, ...]) -> None:
+        if self.stopped or self._at_once(piece):
+            return
+        if not part_bytes:
+            self._by_line(piece)
+            return
+        for part in _parts(piece, part_bytes[0]):
+            self._take(part, part_bytes[1:])
 
     def _check_whole(self, line: bytes) -> None:
         """A last row with no line end and fewer cells than the one before it was cut off."""
@@ -142,20 +149,25 @@ class _Parser:
                 break
         else:
             return False
+        read = dict(zip(map(int, table.column_names), table.columns, strict=True))
         columns = {}
         for place in self.places:
-            if str(place) not in table.column_names:
+            if place not in read:
                 columns[place] = np.full(table.num_rows, np.nan)
             elif self.layout.kinds[place] != "clock":
-                columns[place] = to_numpy(table[str(place)])
-            elif (seconds := clock_times(table[str(place)])) is not None:
+                columns[place] = to_numpy(read[place])
+            elif (seconds := clock_times(read[place])) is not None:
                 columns[place] = seconds
             else:
                 return False
-        if all(column.null_count for column in table.columns):
+        if all(column.null_count for column in read.values()):
             blank = np.logical_and.reduce([np.isnan(values) for values in columns.values()])
-            if blank.any():
+            # A row of NA is a sample that is missing, and a row of nothing may be none at all.
+            if blank.any() and (
+                "text" in self.layout.kinds or any(mark in piece for mark in (b"N", b"n", b"-\n"))
+            ):
                 return False
+            self.body.empty_rows += (self.rows + np.flatnonzero(blank)).tolist()
         self._append(columns, table.num_rows)
         self.line += piece.count(b"\n")
         return True

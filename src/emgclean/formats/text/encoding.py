@@ -28,7 +28,7 @@ _COMMON_PAIRS = {  # the first and last two-byte codes of everyday characters
     "cp950": ((0xA440, 0xC67E),),
 }
 _ANATOMY = "肌筋근左右腹电電"
-"""Muscle, left, right, belly and electric: of two readings that are as likely, the one with these is meant."""
+"""Muscle, left, right, belly and electric: of two equally likely readings, one with these is meant."""
 _FULL_WIDTH = "\uff08\uff09\uff0c\uff1a\u3000\u3001"
 
 

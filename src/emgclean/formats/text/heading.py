@@ -15,6 +15,12 @@ _RATE = re.compile(
     r"(?:[\s_]*[(\[]?(k?hz)[)\]]?)?[\s:=,;\"|]+(\d+(?:[.,]\d+)?(?:e[+-]?\d+)?)[\s,;\"]*(k?hz)?",
     re.IGNORECASE,
 )
+_PERSON = re.compile(
+    r"\W*((patient|subject|participant)\W*(name\W*)?:|((patient|subject|first|last)[ _]?)?name\W*:"
+    r"|(patient|subject|first|last)[ _]?name\b|birth|born\b|dob\b|date of birth)",
+    re.IGNORECASE,
+)
+"""Such a line is never the row of names, even directly above a table of its width."""
 
 
 @dataclass
@@ -35,11 +41,18 @@ def read_heading(lines: list[str], layout: Layout) -> Heading:
     rates = {index: rate for index, line in enumerate(filled) if (rate := _rate(line, layout.separator))}
     if len(set(rates.values())) == 1:
         heading.fs = next(iter(rates.values()))
-    candidates = [line for index, line in enumerate(filled) if index not in rates][-3:]
+    candidates = [line for index, line in enumerate(filled) if index not in rates][-4:]
+    if len(candidates) > 1 and _is_mostly_numbers(cells.split(candidates[-1], layout.separator), valued):
+        candidates.pop()
+        heading.warnings.append(
+            "The line above the first samples has both text and numbers, and was passed over."
+        )
 
     rows: list[list[str]] = []
     for line in reversed(candidates):
         row = _heading_cells(line, layout)
+        if _PERSON.match(line):
+            break
         covered = sum(place < len(row) and row[place] != "" for place in valued)
         if 2 * covered > len(valued) or (not rows and covered and _are_units(row, valued)):
             rows.append(row)
@@ -79,6 +92,11 @@ def _rate(line: str, separator: str) -> float | None:
     text = match[2]
     value = cells.number(text, "." if re.fullmatch(r"\d{1,2},\d00", text) else None) or 0.0
     return value * (1000 if "khz" in folded(f"{match[1]}{match[3]}") else 1)
+
+
+def _is_mostly_numbers(row: list[str], valued: list[int]) -> bool:
+    fractions = [place for place in valued if place < len(row) and re.fullmatch(r"-?\d*[.,]\d+", row[place])]
+    return 2 * len(fractions) >= len(valued)
 
 
 def _are_units(row: list[str], valued: list[int]) -> bool:

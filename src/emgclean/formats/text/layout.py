@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Literal
+from unicodedata import normalize
 
 from emgclean.errors import Refused
 from emgclean.formats.limits import check_size
@@ -107,7 +108,7 @@ def find_layout(document: Document, first_line: int | None = None, separator: st
 def line_matching(document: Document, pattern: str, vendor: str, first: int = 0) -> int:
     """The first of a header's lines that begins so."""
     for index in range(first, len(document.head)):
-        if re.match(pattern, document.head[index], re.IGNORECASE):
+        if re.match(pattern, normalize("NFKC", document.head[index]), re.IGNORECASE):
             return index
     raise Refused(f"it begins as a {vendor} export, but is cut off or has no samples. Export it again.")
 

@@ -1,0 +1,33 @@
+"""Biopac AcqKnowledge text exports: the interval, a name and a unit to each channel, then the table."""
+
+from emgclean.formats.clock import plausible_rate, simplest, stated
+from emgclean.formats.columns import without_filler
+from emgclean.formats.source import Channel, Source, damaged
+from emgclean.formats.text import cells
+from emgclean.formats.text.body import read_body
+from emgclean.formats.text.document import Document
+from emgclean.formats.text.layout import find_layout, line_matching
+
+
+def load(document: Document) -> Source:
+    at = line_matching(document, r"[\d.,]+ msec/sample", "Biopac")
+    sockets_line = line_matching(document, r"(\w+[\t,; ]+)?CH\d+([\t,; ]+CH\d+)*\W*$", "Biopac", at + 4)
+    described = [line.strip("\t,; ") for line in document.head[at + 2 : sockets_line]]
+    # Below the sockets stands a row of sample counts, which looks like a row of samples.
+    layout = find_layout(document, sockets_line + 2)
+    body = read_body(document, layout)
+    body.drop_empty_rows()
+    places = [place for place, cell in enumerate(layout.above[sockets_line]) if cell.startswith("CH")]
+    counts = {cell for cell in layout.above[sockets_line + 1] if cell}
+    if (
+        len(described) != 2 * len(places)
+        or not set(places) <= body.columns.keys()
+        or not "".join(counts).isdigit()
+    ):
+        raise damaged("Biopac text", "its header does not match its columns")
+    interval_ms = plausible_rate(cells.number(document.head[at].split()[0]))
+    clock = stated(interval_ms and simplest(1000 / interval_ms, 1e-6))
+    source = Source(warnings=body.warnings)
+    for place, name, unit in zip(places, described[::2], described[1::2], strict=True):
+        source.channels.append(without_filler(Channel(name, body.columns[place], clock, unit)))
+    return source
