@@ -138,8 +138,8 @@ def acq_text(folder, x):
 def opensignals_text(columns, sensors, sequence, **more):
     labels = [f"A{k + 1}" for k in range(len(sensors))]
     device = {"sensor": sensors, "column": ["nSeq", "I1", *labels], "label": labels, "sampling rate": 1000}
-    head = f"# OpenSignals Text File Format. Version 1\n"
- f"# {json.dumps({'00:07': device | more})}\n# EndOfHeader\n"
+    head = "# OpenSignals Text File Format. Version 1\n"
+    head += f"# {json.dumps({'00:07': device | more})}\n# EndOfHeader\n"
     return head + table(None, [sequence, [0] * len(sequence), *columns], "\t", "\t\n")
 
 

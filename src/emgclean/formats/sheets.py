@@ -74,10 +74,9 @@ def _text_rows(content: bytes) -> list[list[str]]:
     except csv.Error as error:
         raise Refused(f"line {reader.line_num} cannot be read ({error}). Check its quotes.") from None
     for row in rows:
-        if any(cell.count("\n") and separator in cell.partition("\n")[2] for cell in row):
-            raise Refused(
-                f"a quote in the row that begins '{row[0].partition(chr(10))[0][:30]}' is never closed. Remove it."
-            )
+        if any(separator in cell.partition("\n")[2] for cell in row):
+            start = row[0].partition("\n")[0][:30]
+            raise Refused(f"a quote in the row that begins '{start}' is never closed. Remove it.")
     return rows
 
 

@@ -45,7 +45,7 @@ def test_discover_channels_of_two_rates_meet_in_time(with_times, locale, tmp_pat
 
 def test_discover_rates_in_whole_hertz_do_not_drift_apart(tmp_path):
     head = "Application:, Trigno Discover (1.4.2)\nBack (1), \nsensor mode: 55, \n"
- "EMG 1 (1259Hz), ACC X (148Hz)\n"
+    head += "EMG 1 (1259Hz), ACC X (148Hz)\n"
     frames = 400
     recording = read(
         written(tmp_path, head + table(None, [noise(17 * frames)[:, 0], range(2 * frames)], ", "))

@@ -14,6 +14,8 @@ from emgclean.formats.text.cells import SPACES
 from emgclean.formats.text.document import Document
 
 SAMPLE_ROWS = 24
+SAMPLE_BYTES = 8000
+"""Fewer rows of a wide table are looked at, as each cell is judged in Python."""
 NO_SEPARATOR = "\x1f"
 """The separator of a table with one column."""
 
@@ -73,14 +75,15 @@ def find_layout(document: Document, first_line: int | None = None, separator: st
         probe = [i for i in filled[:: max(1, len(filled) // 60)] if re.search(r"\d", lines[i])]
         probe = [i for i in probe if not wordy.search(lines[i])] or probe
         probe = probe[len(probe) // 4 :]
-        probe = probe[:: max(1, len(probe) // SAMPLE_ROWS)]
     else:
         probe = filled[:SAMPLE_ROWS]
     if not probe:
         raise _no_numbers(bool(filled) or first_line is not None)
+    wanted = max(5, min(SAMPLE_ROWS, SAMPLE_BYTES // (len(lines[probe[-1]]) + 1)))
+    probe = probe[:: -(-len(probe) // wanted)] if first_line is None else probe[:wanted]
     separator = separator or _separator([lines[i] for i in probe])
-    check_size(1, len(cells.split(lines[probe[-1]], separator)) // 2)
     rows = [cells.split(lines[i], separator) for i in probe]
+    check_size(1, len(rows[-1]) // 2)  # some vendors give each channel a time column
     if first_line is not None:
         rows = _leading_data(rows)
     kinds = _kinds(rows)
@@ -217,7 +220,7 @@ def _decimal(rows: list[list[str]], kinds: list[Kind], separator: str) -> str | 
     columns = [[row[i] for row in rows if i < len(row)] for i, kind in enumerate(kinds) if kind == "number"]
     sure, unsure = set(), {}
     for column in columns:
-        for cell in column:
+        for cell in column if not sure else column[:3]:
             marks = re.findall(r"[.,]", cell) if cells.number(cell) is not None else []
             if len(set(marks)) == 2 or (len(marks) == 1 and not cells.is_grouped(cell)):
                 sure.add(marks[-1])
