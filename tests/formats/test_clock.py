@@ -7,7 +7,7 @@ from emgclean.errors import Refused
 from emgclean.formats.clock import Break, from_counter, from_times
 from emgclean.formats.resampling import resample
 
-RATES = [250, 512, 800, 999, 1000, 1111.111, 1259.259, 1500.3, 1925.926, 2000, 2048, 4000, 10000]
+RATES = [250, 512, 800, 999, 1000, 1001, 1111.111, 1259.259, 1500.3, 1925.926, 2000, 2048, 4000, 10000]
 
 
 @pytest.mark.parametrize("fs", RATES)
@@ -54,6 +54,11 @@ def test_every_loss_is_found_with_its_length(seed):
 
 def test_a_lost_sample_shows_in_whole_milliseconds():
     assert from_times(np.delete(np.arange(5000.0), 1234), 1e-3).breaks == [Break(1234, 1)]
+
+
+def test_a_repeated_time_does_not_tilt_the_rate():
+    clock = from_times(np.insert(np.arange(5000.0), 2000, 1999), 1e-3)
+    assert (clock.fs, [row for row, _ in clock.breaks]) == (1000, [2000])
 
 
 def test_a_counter_shows_losses_and_restarts():

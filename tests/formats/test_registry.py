@@ -96,6 +96,7 @@ def test_an_altered_file_is_read_or_refused_and_never_crashes(make, tmp_path):
         ("a.csv", b"\xef\xbb\xbf\r\n\r\n", "empty"),
         ("a.csv", b"time,EMG\n", "no rows of numbers"),
         ("a.txt", b"Subject 4 came late.\nRepeat trial 2 on Monday.\n", "no rows of numbers"),
+        ("a.txt", b"Trial 1 was at 10 kg\nTrial 2 was at 20 kg\n", "no rows of numbers"),
         ("a.csv", np.random.default_rng(0).bytes(5000), "format is unknown"),
         ("a.hpf", bytes(range(256)) * 9, "Delsys File Utility"),
         ("a.pkl", pickle.dumps([1.0, 2.0], 0), "never opened"),

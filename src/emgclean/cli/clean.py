@@ -103,7 +103,7 @@ def _cleaned(
     emg = removal.emg
     del removal
     if chain.x.shape[1]:
-        doubts = assess(recording.data, emg, fs, chain.beats, names).warnings
+        doubts = assess(recording.data, emg, fs, chain.beats, names, beats).warnings
         account.take(doubts, doubts)
     provenance = {
         "package_version": __version__,

@@ -205,7 +205,7 @@ def _fit(times: Signal) -> _Fit | None:
     error = 4 * scatter / math.sqrt(spread) / step * math.sqrt(max(1, math.sqrt(12) * scatter / step))
     lost = np.diff(mean_times / step - mean_rows)
     breaks = [
-        Break(int(row), max(1, round(n)) if 0 < n < 1e15 else None)
+        Break(int(row), max(1, round(n)) if -1.5 < n < 1e15 else None)
         for row, n in zip(jumps, lost, strict=True)
     ]
     return _Fit(start, step, error, min(scatter / step / lengths.max(), 0.5), breaks)
@@ -232,40 +232,42 @@ def _jumps(t: Signal) -> Samples | None:
     if not step > 0:
         return None
     late = t - step * np.arange(len(t))
-    leaps = np.flatnonzero(steps > 1.5 * step)
-    before, after = late[leaps], late[leaps + 1]
     restarts = np.flatnonzero(steps < -0.5 * step)
-    # The comparison stays between the restarts on either side of a leap.
     edges = np.concatenate([[-1], restarts, [len(t) - 1]])
-    block = np.searchsorted(edges, leaps)
-    first, last = edges[block - 1] + 1, edges[block]
-    for offset in range(1, window):
-        before = np.maximum(before, late[np.maximum(leaps - offset, first)])
-        after = np.minimum(after, late[np.minimum(leaps + 1 + offset, last)])
-        real = after - before > 0.3 * step
-        leaps, before, after, first, last = (a[real] for a in (leaps, before, after, first, last))
-        if len(leaps) == 0:
-            break
+    leaps = _lasting(np.flatnonzero(steps > 1.5 * step), late / step, edges, window)
+    # Near an end there are too few rows to see the catching up; an ordinary step size gives it away.
     if len(leaps):
-        leaps = _without_rounding(leaps, steps, window, len(t))
-    jumps = np.union1d(leaps, restarts) + 1
+        ordinary = np.percentile(
+            np.delete(steps, leaps) if len(leaps) < len(steps) else 0, 99, method="higher"
+        )
+        leaps = leaps[(steps[leaps] > 1.25 * ordinary) | ((leaps >= window) & (leaps <= len(t) - window))]
+        leaps = np.setdiff1d(leaps, _clockwork(leaps[steps[leaps] < 2.5 * step], len(t)))
+    # A time that is repeated, where times are fine enough not to be.
+    stalls = np.flatnonzero(np.abs(steps) <= 0.5 * step) if rows_a_tick == 1 else restarts[:0]
+    stalls = _lasting(stalls[(stalls >= window) & (stalls <= len(t) - window)], -late / step, edges, window)
+    jumps = np.concatenate([leaps, restarts, np.setdiff1d(stalls, _clockwork(stalls, len(t)))])
     if len(jumps) * SHORTEST_MEAN_STRETCH > max(len(t), SHORTEST_MEAN_STRETCH):
         return None
-    return jumps
+    return np.sort(jumps) + 1
 
 
-def _without_rounding(leaps: Samples, steps: Signal, window: int, rows: int) -> Samples:
-    """Drop the leaps that rounding alone explains."""
-    # Near an end there are too few rows to see the catching up; an ordinary step size gives it away.
-    near_end = (leaps < window) | (leaps > rows - window)
-    others = np.delete(steps, leaps)
-    if near_end.any() and len(others):
-        usual = np.percentile(others, 99, method="higher")
-        leaps = leaps[~near_end | (steps[leaps] > 1.25 * usual)]
-    # At 999 Hz in whole milliseconds, one step in a thousand is double, like clockwork.
-    small = leaps[steps[leaps] < 2.5 * np.median(np.abs(steps))]
-    if len(small) >= 3:
-        spacing = np.diff(small)
-        if np.ptp(spacing) <= 2 and max(small[0], rows - small[-1]) <= spacing.max() + 2:
-            return np.setdiff1d(leaps, small)
-    return leaps
+def _lasting(candidates: Samples, late: Signal, edges: Samples, window: int) -> Samples:
+    """The steps after which every row is later than all before, comparing between the same restarts."""
+    before, after = late[candidates], late[candidates + 1]
+    block = np.searchsorted(edges, candidates)
+    first, last = edges[block - 1] + 1, edges[block]
+    for offset in range(1, window):
+        if len(candidates) == 0:
+            break
+        before = np.maximum(before, late[np.maximum(candidates - offset, first)])
+        after = np.minimum(after, late[np.minimum(candidates + 1 + offset, last)])
+        real = after - before > 0.3
+        candidates, before, after, first, last = (a[real] for a in (candidates, before, after, first, last))
+    return candidates
+
+
+def _clockwork(odd: Samples, rows: int) -> Samples:
+    """`odd` if those steps are evenly spaced: at 999 Hz in whole ms, one in a thousand is double."""
+    spacing = np.diff(odd)
+    even = len(odd) >= 3 and np.ptp(spacing) <= 2 and max(odd[0], rows - odd[-1]) <= 1.2 * spacing.max() + 2
+    return odd if even else odd[:0]

@@ -20,14 +20,14 @@ _SPELLINGS = {
     "mV": "mv millivolt millivolts mvolt mvolts мв",
     "uV": "uv μv microv microvolt microvolts uvolt uvolts μvolt mikrovolt мкв",
     "nV": "nv nanovolt nanovolts",
-    "s": "s sec secs second seconds sek sekunden seg segundos secondes 秒 초",
+    "s": "s sec secs second seconds sek sekunde sekunden seg segundos secondes 秒 초",
     "ms": "ms msec msecs millis millisecond milliseconds мс",
     "us": "us μs usec micros microsecond microseconds",
     "ns": "ns nanosecond nanoseconds",
     "min": "min minute minutes",
-    COUNTS: "count counts adc adu lsb bit bits",
+    COUNTS: "count counts adc adu raw lsb bit bits",
     "a.u.": "a.u. a.u au arb",
-    "": "- -- * n/a na none ? unknown",
+    "": "# - -- * n/a na none ? unknown",
 }
 _CANONICAL = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 _BASE = (

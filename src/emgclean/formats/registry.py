@@ -92,7 +92,7 @@ def load(path: Path) -> "Source":
     from emgclean.formats.text.document import Document
     from emgclean.formats.text.encoding import is_text
 
-    if not is_text(start) or suffix in (".pkl", ".pickle"):
+    if not is_text(start) or suffix in (".pkl", ".pickle") or re.match(rb'\s*(\{\s*"|<\?xml)', start):
         known = ", ".join(binary.name for binary in BINARIES)
         remedy = EXPORT_INSTEAD.get(suffix, f"Export it as a text table (CSV), or as one of: {known}.")
         raise Refused(f"its format is unknown. {remedy}")

@@ -165,6 +165,8 @@ def _described(node: Mapping[str, Any], above: _Context) -> _Context:
     signals = [key for key, value in node.items() if _is_samples(value) and not is_time(Label(key))]
     # A name beside a rate and a unit is the signal's; any other name may be a person's.
     is_signal = len(signals) == 1 and bool(rates) and bool(units) and np.squeeze(node[signals[0]]).ndim == 1
+    title = _text(fields.get("name", fields.get("title")))
+    is_signal |= len(signals) == 1 and tells_role(title)
     start = fields.get("begintime", fields.get("start"))
     return _Context(
         rates=tuple(rate * scale for rate in rates[0])
@@ -175,7 +177,7 @@ def _described(node: Mapping[str, Any], above: _Context) -> _Context:
         units=tuple(units) or above.units,
         name_lists=(*name_lists, *above.name_lists),
         time_unit=time_unit,
-        title=_text(fields.get("name", fields.get("title"))) if is_signal and _is_plain(signals[0]) else "",
+        title=title if is_signal and _is_plain(signals[0]) else "",
         start_s=float(start) if is_signal and isinstance(start, float) and abs(start) < 1e6 else 0.0,
         own_rate=len(signals) == 1 and bool(rates),
     )

@@ -77,6 +77,8 @@ FORMS = {
     "bracketed units row": with_line(CLEAN, 1, "[s],[µV],[µV]"),
     "units in names": CLEAN.replace("time,left,right", "Time (s),left (mV),right [mV]"),
     "units in names, spaces": CLEAN.replace(",", " ").replace("time left right", "t (s) left (V) right (V)"),
+    "wrapped names": CLEAN.replace("left,right", '"left\n(mV)","right\n(mV)"'),
+    "descriptions below the units": with_line(with_line(CLEAN, 1, "Clock,Analog,Analog"), 1, "s,mV,mV"),
     "group row": ",Back,Back\n" + CLEAN,
     "blank rows": with_line(with_line(with_line(CLEAN, 900, ",,"), 400, "  "), 1, "") + "\n\n,,\n,,\n",
     "every other row blank": CLEAN.replace("\n", "\n\n"),
@@ -108,6 +110,7 @@ FORMS = {
     "date beside time": table(["date", *HEADER], [clock("%m/%d/%Y"), clock("%H:%M:%S.%f"), *X.T]),
     "rate in a title": "Sampling rate: 2000 Hz\n" + table(HEADER[1:], X.T),
     "rate in kHz in a cell": "Sample Rate (kHz),2\n" + table(HEADER[1:], X.T),
+    "rate with a thousands comma": "fs = 2,000 Hz\n" + table(HEADER[1:], X.T, "\t"),
     "rate in a column": table([*HEADER[1:], "fs"], [*X.T, [FS] * ROWS]),
 }
 
@@ -194,9 +197,10 @@ def test_one_column(header, mark, saved):
     np.testing.assert_array_equal(recording.data, X[:, :1])
 
 
-def test_two_columns_of_counts_are_no_decimal_commas(saved):
+@pytest.mark.parametrize("title", ["", "Trial\n"])
+def test_two_columns_of_counts_are_no_decimal_commas(title, saved):
     counts = np.rint(X + 512).astype(int)
-    np.testing.assert_array_equal(read(saved(table(None, counts.T)), fs=FS).data, counts)
+    np.testing.assert_array_equal(read(saved(title + table(None, counts.T)), fs=FS).data, counts)
 
 
 def test_the_decimal_mark_may_first_show_far_down(saved):

@@ -9,7 +9,7 @@ import pyarrow.parquet as pq
 from emgclean.formats.arrow import to_numpy
 from emgclean.formats.clock import plausible_rate, stated
 from emgclean.formats.columns import Column, is_rate_name, to_source
-from emgclean.formats.labels import Label, split_label
+from emgclean.formats.labels import Label, listed, split_label
 from emgclean.formats.limits import check_size
 from emgclean.formats.source import Channel, Source, library_faults
 from emgclean.formats.text.cells import number
@@ -28,7 +28,12 @@ def load(path: Path) -> Source:
         # A table that was edited since may have kept the metadata, which then describes it no more.
         if description and _describes(description, file):
             return _own(file, description)
-        return to_source(_columns(file), _stated_rate(metadata))
+        columns = _columns(file)
+        source = to_source(columns, _stated_rate(metadata))
+    numeric = {column.place for column in columns}
+    if others := [name for place, name in enumerate(schema.names) if place not in numeric]:
+        source.notes.append(f"Left out as text: {listed(others)}.")
+    return source
 
 
 def _describes(description: dict, file: pq.ParquetFile) -> bool:

@@ -11,7 +11,7 @@ from emgclean.formats.source import Source
 from emgclean.formats.text.body import Body, read_body
 from emgclean.formats.text.document import Document
 from emgclean.formats.text.heading import Heading, read_heading
-from emgclean.formats.text.layout import Layout, find_layout
+from emgclean.formats.text.layout import Layout, find_layout, no_numbers
 
 LONGEST_SPACER = 3
 """Rows. With no time column to tell, a longer run of empty rows is taken for lost samples."""
@@ -20,7 +20,10 @@ WIDEST_SHORT_TABLE = 300
 
 def load(document: Document) -> Source:
     layout = find_layout(document)
-    return load_table(document, layout, read_heading(document.head[: layout.first_line], layout))
+    heading = read_heading(document.head[: layout.first_line], layout)
+    if not heading.names and 2 * layout.kinds.count("text") > len(layout.kinds):
+        raise no_numbers(has_text=True)  # prose or code with numbers in it
+    return load_table(document, layout, heading)
 
 
 def load_table(document: Document, layout: Layout, heading: Heading) -> Source:

@@ -89,7 +89,7 @@ def _score(sample: bytes, page: str) -> float:
                 cyrillic = "\u0410" <= character <= "\u044f" or character in "ёЁіїє"
                 mixed_case = index > 0 and character.isupper() and run[0][index - 1].islower()
                 scores.append((cyrillic and not mixed_case) * (0.3 if in_latin_word else 1.0))
-    anatomy = any(character in text for character in _ANATOMY)
+    anatomy = any(word in text for word in (*_ANATOMY, "\u03bcV", "\u00b5V"))
     return sum(scores) / max(len(scores), 1) + _hangul_prior(text, page) + 0.02 * anatomy
 
 

@@ -4,10 +4,14 @@ import re
 from dataclasses import dataclass, field
 
 from emgclean.errors import Refused
+from emgclean.formats.columns import is_time
 from emgclean.formats.labels import Label, folded, is_unit, split_label, standard_unit
 from emgclean.formats.text import cells
 from emgclean.formats.text.cells import SPACES
 from emgclean.formats.text.layout import Layout
+
+SLOWEST_STATED_HZ = 20.0
+"""A smaller number after "fs" is a channel's, or has a thousands separator."""
 
 _RATE = re.compile(
     r"(?:^[\W_]*(?:frequency|freq|rate)|\b(?:fs|srate|sfreq|abtast(?:rate|frequenz)|frecuencia de muestreo"
@@ -37,7 +41,7 @@ def read_heading(lines: list[str], layout: Layout) -> Heading:
     """`lines` are those above the data. Title rows are never kept: they may name a person."""
     heading = Heading()
     valued = [place for place, kind in enumerate(layout.kinds) if kind in ("number", "clock")]
-    filled = [line for line in lines if line.strip(' \t,;|"#%-=_')]
+    filled = [line for line in _whole_rows(lines) if line.strip(' \t,;|"#%-=_')]
     rates = {index: rate for index, line in enumerate(filled) if (rate := _rate(line, layout.separator))}
     if len(set(rates.values())) == 1:
         heading.fs = next(iter(rates.values()))
@@ -60,7 +64,13 @@ def read_heading(lines: list[str], layout: Layout) -> Heading:
             rows.append(row)  # some columns have no name
         else:
             break
-    units = rows.pop(0) if len(rows) > 1 and _are_units(rows[0], valued) else []
+    units: list[str] = []
+    at = next((k for k, row in enumerate(rows[:2]) if len(rows) > 1 and _are_units(row, valued)), None)
+    if at is not None:
+        units = rows.pop(at)
+        # Names, units, and then a row of descriptions: the name of the time column shows which is which.
+        if at == 1 and len(rows) > 1 and any(is_time(split_label(cell)) for cell in rows[1]):
+            rows.pop(0)
     if not rows:
         if candidates and layout.separator == SPACES and len(candidates[-1].split()) > len(valued) > 1:
             heading.warnings.append(
@@ -89,9 +99,21 @@ def _rate(line: str, separator: str) -> float | None:
     match = _RATE.search("\t".join(cells.split(line, separator))[:500])
     if match is None or re.search(r"(?i)mains|line|notch|filter|cut", line[: match.start() + 1]):
         return None
-    text = match[2]
-    value = cells.number(text, "." if re.fullmatch(r"\d{1,2},\d00", text) else None) or 0.0
-    return value * (1000 if "khz" in folded(f"{match[1]}{match[3]}") else 1)
+    value = cells.number(match[2]) or 0.0
+    if "khz" in folded(f"{match[1]}{match[3]}") or (value < SLOWEST_STATED_HZ and cells.is_grouped(match[2])):
+        value = round(1000 * value, 9)
+    return value if value >= SLOWEST_STATED_HZ else None
+
+
+def _whole_rows(lines: list[str]) -> list[str]:
+    """A heading that a spreadsheet wrapped has a line break between its quotes."""
+    rows: list[str] = []
+    for line in lines:
+        if rows and rows[-1].count('"') % 2 and line.count('"') and re.search(r'(^|[,;\t])"[^"]*$', rows[-1]):
+            rows[-1] += f" {line}"
+        else:
+            rows.append(line)
+    return rows
 
 
 def _is_mostly_numbers(row: list[str], valued: list[int]) -> bool:

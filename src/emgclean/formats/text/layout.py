@@ -19,7 +19,8 @@ SAMPLE_BYTES = 8000
 NO_SEPARATOR = "\x1f"
 """The separator of a table with one column."""
 
-_WITH_UNIT = re.compile(r"[-+]?\d+([.,]\d+)? ?[muµμ]?V")
+_WHOLE_NUMBERS = re.compile(r"-?\d[-\d,eE+]* *")
+_WITH_UNIT = re.compile(r"[-+]?\d+([.,]\d+)?( ?[muµμ]?V|[dD][-+]\d+)")
 
 Kind = Literal["number", "clock", "text", "empty"]
 
@@ -78,7 +79,7 @@ def find_layout(document: Document, first_line: int | None = None, separator: st
     else:
         probe = filled[:SAMPLE_ROWS]
     if not probe:
-        raise _no_numbers(bool(filled) or first_line is not None)
+        raise no_numbers(bool(filled) or first_line is not None)
     wanted = max(5, min(SAMPLE_ROWS, SAMPLE_BYTES // (len(lines[probe[-1]]) + 1)))
     probe = probe[:: -(-len(probe) // wanted)] if first_line is None else probe[:wanted]
     separator = separator or _separator([lines[i] for i in probe])
@@ -88,10 +89,10 @@ def find_layout(document: Document, first_line: int | None = None, separator: st
         rows = _leading_data(rows)
     kinds = _kinds(rows)
     if not {"number", "clock"} & set(kinds):
-        raise _no_numbers(True)
+        raise no_numbers(True)
     if first_line is None:
         first_line = _first_data_line(lines, filled, separator, kinds)
-    if separator == "," and _commas_are_decimal(rows, lines[:first_line]):
+    if separator == "," and _commas_are_decimal(lines, first_line):
         return find_layout(document, first_line, NO_SEPARATOR)
     rows += [cells.split(line, separator) for line in lines[first_line : first_line + 1]]
     firsts = [cells.split(line, separator)[:1] for line in lines[first_line : first_line + 3]]
@@ -116,7 +117,7 @@ def line_matching(document: Document, pattern: str, vendor: str, first: int = 0)
     raise Refused(f"it begins as a {vendor} export, but is cut off or has no samples. Export it again.")
 
 
-def _no_numbers(has_text: bool) -> Refused:
+def no_numbers(has_text: bool) -> Refused:
     if not has_text:
         return Refused("the file is empty. Copy or export the recording again.")
     return Refused(
@@ -186,7 +187,7 @@ def _first_data_line(lines: list[str], filled: list[int], separator: str, kinds:
                 if _numbers_the_columns(lines, filled[order : order + 4], separator):
                     return index + 1
                 return index
-    raise _no_numbers(True)
+    raise no_numbers(True)
 
 
 def _numbers_the_columns(lines: list[str], indexes: list[int], separator: str) -> bool:
@@ -197,18 +198,24 @@ def _numbers_the_columns(lines: list[str], indexes: list[int], separator: str) -
     return counts and fractions and len(first) > 1
 
 
-def _commas_are_decimal(rows: list[list[str]], above: list[str]) -> bool:
+def _commas_are_decimal(lines: list[str], first_line: int) -> bool:
     """Whether "-0,052" is one number, and not two."""
-    if not all(re.fullmatch(r"-?\d+([eE][-+]?\d+)?", cell) for row in rows for cell in row if cell):
+    if not any(map(_WHOLE_NUMBERS.fullmatch, lines[first_line : first_line + 3])):
         return False
-    if any(cell.startswith("-") for row in rows for cell in row[1:2]) or max(map(len, rows)) < 2:
+    filled = [line.strip() for line in lines[first_line:] if line.strip()]
+    rows = list(filter(_WHOLE_NUMBERS.fullmatch, filled))
+    if 2 * len(rows) <= len(filled):
         return False
-    width = max(map(len, rows))
-    heading = next((cells.split(line, ",") for line in reversed(above) if line.strip()), None)
-    telling = any(re.fullmatch(r"-0|0\d+", cell) for row in rows for cell in row)
-    if width == 2 and (len(heading) == 1 if heading else telling):
-        return True
-    if (telling and not heading) or (heading and len(heading) > 1 and 2 * len(heading) - 1 <= width):
+    width = max(row.rstrip(",").count(",") for row in rows) + 1
+    heading = next((cells.split(line, ",") for line in reversed(lines[:first_line]) if line.strip()), [])
+    if len(heading) >= width:
+        return False
+    # No whole number is written -0 or 052.
+    telling = any(re.search(r"(^|,)-0,|,0\d", row) for row in rows)
+    seconds = {row.partition(",")[2] for row in rows}
+    if width == 2 and not any(cell.startswith("-") for cell in seconds):
+        return telling or (bool(heading) and seconds >= set("12345678") and max(map(len, seconds)) == 1)
+    if telling:
         raise Refused(
             "commas seem to be both its separator and its decimal mark, so the numbers cannot be told apart. "
             "Export it with semicolons or tabs between the columns, or with decimal points."
