@@ -20,4 +20,4 @@ include: "workflow/rules/cohort.smk"
 rule all:
     default_target: True
     input:
-        RUN.manifests(),
+        RUN.targets(),

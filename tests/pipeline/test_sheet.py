@@ -8,6 +8,7 @@ from support.studies import settings_for
 from emgclean.errors import Refused
 from emgclean.pipeline.entry import Entry
 from emgclean.pipeline.folder import workflow_root
+from emgclean.pipeline.paths import located
 from emgclean.pipeline.sheet import is_sheet, read_sheet, write_sheet
 from emgclean.pipeline.study import gather
 
@@ -126,6 +127,20 @@ def test_a_folders_own_sheet_is_used_and_what_it_leaves_out_is_named(folder):
     study = gather(settings_for(folder, folder / "out", fs=1000, channels=["c"]), folder / "out")
     assert [(entry.fs, entry.channels) for entry in study.entries] == [(2148.5, "a,b"), (1000, ["c"])]
     assert "leaves out 1 of the folder's files (new.csv)" in study.notices[0]
+
+
+def test_subjects_that_differ_unseen_are_one_and_those_that_look_alike_are_pointed_out(folder):
+    subjects = ["S 1", "S\u00a01", "s01", "s10"]
+    rows = [ROWS[0][:3], *([f"r{index}", subject, "raw/rest.csv"] for index, subject in enumerate(subjects))]
+    study = gather(settings_for(saved(folder, rows), folder / "out"), folder / "out")
+    assert [entry.subject for entry in study.entries] == ["S 1", "S 1", "s01", "s10"]
+    (notice,) = study.notices
+    assert "'S 1' and 's01' count as two people" in notice
+
+
+@pytest.mark.parametrize("name", ['a "b"', '"a" "b"', '"'])
+def test_quotes_that_are_part_of_a_name_stay(tmp_path, name):
+    assert located(name, tmp_path) == tmp_path / name
 
 
 def test_the_example_sheet_is_a_sound_one():

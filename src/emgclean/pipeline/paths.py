@@ -9,7 +9,8 @@ def located(text: str, folder: Path) -> Path:
     literal = Path(os.path.abspath(folder / os.path.expanduser(text)))  # noqa: PTH100, PTH111
     if os.path.lexists(literal):
         return literal
-    text = text.strip('"')  # Explorer's "Copy as path" adds them.
+    if text.count('"') == 2 and text[0] == text[-1] == '"':  # Explorer's "Copy as path" adds them.
+        text = text[1:-1]
     windows = PureWindowsPath(text)
     if windows.drive and os.name != "nt":
         # The study was copied here from another computer: go on from the folder of the same name.

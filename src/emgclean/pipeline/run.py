@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from emgclean.pipeline.entry import Entry
-from emgclean.pipeline.folder import STATE, read_json
+from emgclean.pipeline.folder import MARKER, STATE, read_json
 from emgclean.pipeline.ledger import run_folder
 from emgclean.pipeline.step import Step
 
@@ -77,8 +77,11 @@ class Run:
     def manifests_before(self, step: str, batch: str) -> list[str]:
         return [self.manifest(*job) for job in self.before(step, batch)]
 
-    def manifests(self) -> list[str]:
-        return [self.manifest(step, batch) for batch, loads in self.jobs.items() for step in loads]
+    def targets(self) -> list[str]:
+        """Every manifest. Snakemake would run a rule with no input at all, so else a file that is there."""
+        return [self.manifest(step, batch) for batch, loads in self.jobs.items() for step in loads] or [
+            MARKER
+        ]
 
     @cached_property
     def _ancestors(self) -> dict[str, set[str]]:

@@ -46,8 +46,9 @@ def is_sheet(path: Path) -> bool:
     return _header_row([[cell.decode("latin-1") for cell in row] for row in rows]) is not None
 
 
-def read_sheet(path: Path) -> list[Entry]:
-    rows = read_cells(path)
+def read_sheet(path: Path, notices: list[str] | None = None) -> list[Entry]:
+    """`notices` gains what the reader had to guess."""
+    rows = read_cells(path, notices)
     start = _header_row(rows) or 0
     if len(rows) < start + 2:
         raise Refused(f"{path} lists no recordings. It needs a header row, then a row to each recording.")
@@ -98,6 +99,11 @@ def _unescaped(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and cell[1:].startswith(FORMULA_STARTS) else cell
 
 
+def _spaced(label: str) -> str:
+    """A no-break space or a doubled one cannot be seen, and must not make another subject or level."""
+    return " ".join(label.split())
+
+
 def _header_row(rows: Sequence[Sequence[str]]) -> int | None:
     for index, row in enumerate(rows[:HEADER_WITHIN]):
         if len({cell.casefold() for cell in row}.intersection(REQUIRED)) >= 2:
@@ -138,10 +144,12 @@ def _entry(record: dict[str, str], folder: Path, sheet: Path) -> Entry:
     )
     return Entry(
         recording=safe_id(record["recording"]),
-        subject=record["subject"],
+        subject=_spaced(record["subject"]),
         path=str(located(record["path"], folder)),
         factors={
-            name: text for name, text in record.items() if name not in REQUIRED and name not in OPTIONAL
+            name: _spaced(text)
+            for name, text in record.items()
+            if name not in REQUIRED and name not in OPTIONAL
         },
         fs=_rate(record["fs"], where) if record.get("fs") else None,
         channels=record.get("channels") or None,

@@ -59,6 +59,7 @@ def _planned(workflow: Any) -> Run:
     from emgclean.pipeline import account
     from emgclean.pipeline.plan import Plan
     from emgclean.pipeline.settings import checked_settings
+    from emgclean.pipeline.standing import standing_of
     from emgclean.pipeline.start import draft, locked_plan, start
 
     values, is_demo = _values(workflow)
@@ -69,7 +70,10 @@ def _planned(workflow: Any) -> Run:
     plan = Plan(settings) if looking and not is_demo else locked_plan(settings, is_demo)[0]
     print(*account.notices(plan), *account.intentions(plan), sep="\n", file=sys.stderr)
     cores = workflow.resource_settings.cores or 1
-    return draft(plan, cores)[0] if looking else start(plan, cores)
+    run = draft(plan, cores)[0] if looking else start(plan, cores)
+    if not looking and not run.jobs:  # Snakemake then calls no hook, and failures must still be told.
+        print(*account.closing(standing_of(run, plan.ledger)), sep="\n", file=sys.stderr)
+    return run
 
 
 def _values(workflow: Any) -> tuple[dict[str, Any], bool]:

@@ -1,6 +1,7 @@
 """The recordings that a run is about: from a folder, a file or a sheet, with the user's corrections."""
 
 import os
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -32,7 +33,7 @@ def gather(settings: Settings, out: Path) -> Study:
         )
     notices: list[str] = []
     sheet = sheet_of(data)
-    entries = read_sheet(sheet) if sheet else found_entries(data, [out])
+    entries = read_sheet(sheet, notices) if sheet else found_entries(data, [out])
     if sheet and not any(os.path.exists(entry.path) for entry in entries):  # noqa: PTH110
         raise Refused(
             f"None of the files that {sheet} lists is there, such as {entries[0].path}. "
@@ -44,6 +45,7 @@ def gather(settings: Settings, out: Path) -> Study:
         entry.fs = entry.fs or settings.fs
         entry.channels = entry.channels or settings.channels
         entry.reference = entry.reference or settings.reference
+    notices += _lookalikes(entries)
     notices += _attach_corrections(entries, out / folder.CORRECTIONS)
     folder.check_inputs_outside(
         out, [str(sheet or data), *(path for entry in entries for path in entry.files())]
@@ -85,6 +87,18 @@ def _unlisted(data: Path, entries: list[Entry], out: Path) -> str:
     return (
         f" It leaves out {len(others)} of the folder's files ({names}): add rows for them." if others else ""
     )
+
+
+def _lookalikes(entries: list[Entry]) -> list[str]:
+    """Subjects such as S1 and s01 count as two people, which is seldom what was meant."""
+    alike: dict[str, list[str]] = {}
+    for subject in dict.fromkeys(entry.subject for entry in entries):
+        alike.setdefault(re.sub(r"(?<!\d)0+(?=\d)|\s", "", subject.casefold()), []).append(subject)
+    return [
+        f"The subjects '{names[0]}' and '{names[1]}' count as two people. If they are one, spell them alike."
+        for names in alike.values()
+        if len(names) > 1
+    ]
 
 
 def _attach_corrections(entries: list[Entry], corrections: Path) -> list[str]:

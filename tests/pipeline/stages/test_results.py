@@ -122,7 +122,7 @@ def test_measures_against_a_truth_appear_where_there_is_a_sound_one(study):
 
 def test_the_tables_keep_text_as_text_and_factors_apart_from_results(study):
     study.rows[0] |= {"subject": "=cmd()", "status": "patient", "run": "01", "rms": "1.1"}
-    study.rows[1] |= {"subject": "007", "status": "", "run": "2", "rms": "1.10"}
+    study.rows[1] |= {"subject": "007", "status": "", "run": "2", "rms": "65,5"}
     write_sheet(study.data / "recordings.tsv", study.rows)
     study.run()
     recordings = table(study.out)
@@ -132,7 +132,7 @@ def test_the_tables_keep_text_as_text_and_factors_apart_from_results(study):
         "01",
         50,
     ]
-    assert recordings.rms_factor.tolist() == ["1.1", "1.10"]
+    assert recordings.rms_factor.tolist() == [1.1, 65.5]
     assert set(recordings.status) <= {"ok", "warning"}
     for name in ("recordings", "metrics"):
         with (study.out / "cohort" / f"{name}.csv").open(encoding="utf-8-sig") as file:

@@ -18,8 +18,8 @@ from emgclean.pipeline.store import read_table
 from emgclean.pipeline.task import CohortTask
 from emgclean.pipeline.verdict import verdict
 
-PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?")
-"""Not `007`, whose zeros a number would lose."""
+PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+|,(?!\d{3}$)\d+)?")
+"""Not `007`, whose zeros a number would lose, nor `1,000`, whose comma may mean either thing."""
 
 
 def compute(task: CohortTask) -> None:
@@ -53,10 +53,9 @@ def _labels(entries: Sequence[Entry], taken: Collection[str]) -> pd.DataFrame:
 
 
 def _typed(texts: list[str]) -> pd.Series:
-    """Numbers if all are, and no two levels such as 1.1 and 1.10 would become one."""
     levels = set(filter(None, texts))
-    if levels and all(map(PLAIN_NUMBER.fullmatch, levels)) and len(set(map(float, levels))) == len(levels):
-        return pd.to_numeric(pd.Series([text or None for text in texts]))
+    if levels and all(map(PLAIN_NUMBER.fullmatch, levels)):
+        return pd.to_numeric(pd.Series([text.replace(",", ".") or None for text in texts]))
     return pd.Series([text or None for text in texts], dtype="string")
 
 
