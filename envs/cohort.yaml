@@ -1,3 +1,4 @@
+# Written by `make envs`, from uv.lock. Snakemake and emgclean come from the environment that starts the run.
 channels:
   - conda-forge
   - nodefaults
@@ -5,12 +6,12 @@ dependencies:
   - python=3.11
   - pip
   - pip:
-      - charset-normalizer==3.5.3
+      - et-xmlfile==2.0.0
       - numpy==2.4.6
       - openpyxl==3.1.5
       - pandas==3.1.2
+      - psutil==7.2.2
       - pyarrow==26.0.1
-      - pydantic==2.14.4
-      - PyWavelets==1.9.0
+      - python-dateutil==4.0.0
       - scipy==1.17.1
-      - statsmodels==0.15.0
+      - tzdata==2026.6

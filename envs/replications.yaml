@@ -1,3 +1,4 @@
+# Written by `make envs`, from uv.lock. Snakemake and emgclean come from the environment that starts the run.
 channels:
   - conda-forge
   - nodefaults
@@ -5,23 +6,68 @@ dependencies:
   - python=3.11
   - pip
   - pip:
+      - aiohappyeyeballs==2.7.1
+      - aiohttp==3.14.5
+      - aiosignal==1.4.0
+      - annotated-types==0.8.0
+      - attrs==26.1.0
       - bioread==2025.5.2
+      - certifi==2026.10.19.post1
+      - cffi==2.1.1
       - charset-normalizer==3.5.3
+      - cloudpickle==3.1.3
+      - contourpy==1.3.3
+      - cycler==0.12.1
+      - dill==0.4.1
+      - docopt==0.6.2
       - edfio==0.4.18
-      - EMD-signal==1.10.0
+      - emd-signal==1.10.0
+      - et-xmlfile==2.0.0
       - ezc3d==1.7.2
+      - fonttools==4.69.1
+      - frozenlist==1.8.0
+      - fsspec==2026.9.0
       - h5py==3.16.0
+      - idna==3.22
+      - iniconfig==2.3.1
       - jinja2==3.1.6
+      - joblib==1.6.0
+      - kiwisolver==1.5.1
+      - markupsafe==3.0.4
+      - matplotlib==3.11.2
+      - multidict==7.2.1
+      - multiprocess==0.70.19
+      - narwhals==2.31.0
       - numpy==2.4.6
       - openpyxl==3.1.5
+      - packaging==25.0
       - pandas==3.1.2
+      - pathos==0.3.5
+      - pillow==13.0.0
       - plotly==7.2.0
+      - pluggy==1.7.0
+      - pox==0.3.7
+      - ppft==1.7.8
+      - propcache==0.5.4
       - psutil==7.2.2
       - pyarrow==26.0.1
+      - pycparser==3.12
       - pydantic==2.14.4
-      - pymatreader==1.3.2
-      - PyWavelets==1.9.0
+      - pydantic-core==2.50.5
+      - pygments==2.21.0
+      - pyparsing==3.3.4
+      - pytest==9.2.0
+      - python-dateutil==4.0.0
+      - pywavelets==1.9.0
+      - requests==2.34.2
       - scikit-learn==1.9.1
       - scipy==1.17.1
+      - soundfile==0.14.0
       - threadpoolctl==3.8.0
+      - tqdm==4.70.2
+      - typing-extensions==4.16.0
+      - typing-inspection==0.4.5
+      - tzdata==2026.6
+      - urllib3==2.8.1
       - wfdb==4.3.1
+      - yarl==1.25.1

@@ -3,8 +3,10 @@
 
 from pathlib import Path
 
+from emgclean.pipeline.interpreter import name_python_plainly
 from emgclean.replications.plan import PAGE, RESULTS, WORK, claim_folder, make_plan
 
+name_python_plainly()
 PLAN = make_plan(config, Path.cwd())
 STAMP = f"{WORK}/summary-{PLAN.stamp}"
 claim_folder(Path.cwd(), PLAN.request.benchmark)

@@ -12,6 +12,7 @@ from emgclean.cli.console import DONE, FAILED, complain, say
 from emgclean.errors import Refused
 
 if TYPE_CHECKING:
+    from emgclean.cli.cluster import Cluster
     from emgclean.replications.plan import Plan
 
 LOG_TAIL_LINES = 15
@@ -44,7 +45,8 @@ def benchmark(
     ] = None,
 ) -> None:
     """Repeat a paper's experiment and check its claims. Run again, it does only what is missing."""
-    from emgclean.cli.launcher import all_cores, profile_path
+    from emgclean.cli.cluster import open_cluster
+    from emgclean.cli.launcher import all_cores
     from emgclean.pipeline.folder import STATE
     from emgclean.pipeline.lock import Lock
     from emgclean.replications.plan import PAGE, RESULTS, claim_folder, make_plan
@@ -58,14 +60,15 @@ def benchmark(
         "data": [str(folder.expanduser().resolve()) for folder in data or ()],
     }
     plan = make_plan(config, out)
-    if profile:
-        profile_path(profile)
+    cluster = open_cluster(profile, out, cores) if profile else None
     claim_folder(out, name)
     (out / STATE).mkdir(exist_ok=True)
     say(*_opening(plan))
     try:
         with Lock(out) as lock:
-            if not _run_jobs(plan, out, cores or all_cores(), profile, lock.descriptor):
+            if cluster:
+                cluster.cancel_jobs()  # Those that a killed run has left.
+            if not _run_jobs(plan, out, cores or all_cores(), cluster, lock.descriptor):
                 raise typer.Exit(FAILED)
     except KeyboardInterrupt:
         complain("Stopped. What was finished is kept, and the same command goes on from there.")
@@ -85,7 +88,7 @@ def _opening(plan: "Plan") -> Iterator[str]:
     yield from (f"{name} is {lookup(name).cost}." for name in plan.keys if "slow" in lookup(name).cost)
 
 
-def _run_jobs(plan: "Plan", out: Path, cores: int, profile: str | None, lock: int) -> bool:
+def _run_jobs(plan: "Plan", out: Path, cores: int, cluster: "Cluster | None", lock: int) -> bool:
     from emgclean.cli.launcher import launch
     from emgclean.pipeline.folder import STATE, workflow_root, write_json
     from emgclean.replications.job_log import REFUSAL
@@ -102,7 +105,7 @@ def _run_jobs(plan: "Plan", out: Path, cores: int, profile: str | None, lock: in
             out,
             {},
             cores=cores,
-            profile=profile,
+            cluster=cluster,
             arguments=arguments,
             log=own_log,
             watch=watch,

@@ -101,13 +101,12 @@ def _ending_as_ctrl_c() -> Iterator[None]:
 
 
 def _stop(process: subprocess.Popen[bytes], on_cluster: bool) -> None:
-    """Local jobs are killed outright, which loses no finished work. An unknown cluster's only Snakemake can cancel."""
+    """Killing loses no finished work. But only Snakemake can cancel the jobs of someone else's profile."""
     if on_cluster:
         with suppress(subprocess.TimeoutExpired, KeyboardInterrupt):
             with suppress(subprocess.TimeoutExpired):
-                process.wait(
-                    1
-                )  # Ctrl-C at a terminal has reached it already, and a second would cut it short.
+                # Ctrl-C at a terminal has reached it already, and a second would cut it short.
+                process.wait(1)
             process.send_signal(signal.SIGINT)
             process.wait(CANCEL_WITHIN_S)
     if process.poll() is None:

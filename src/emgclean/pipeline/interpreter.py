@@ -7,9 +7,9 @@ from pathlib import Path
 
 
 def name_python_plainly() -> None:
-    """For a Snakefile. Snakemake hands `sys.executable` to a shell unquoted, so a space in it fails every job.
+    """Snakemake hands `sys.executable` to a shell unquoted, so a space in it would fail every job.
 
-    Such a Python is named by its bare name instead, and found first on the PATH.
+    A Snakefile calls this to have such a Python go by its bare name, and be found first on the PATH.
     """
     if not re.fullmatch(r"[\w/\\:.+@-]*", sys.executable):
         python = Path(sys.executable)

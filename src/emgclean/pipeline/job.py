@@ -2,12 +2,17 @@
 
 import os
 import sys
+import time
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from emgclean.pipeline.run import TIDY, Run, job_of
 from emgclean.pipeline.runner import BatchJob, JobFailed, run_cohort, run_tidy
+
+CLOCK_SKEW_S = 3600
+"""More than the clocks of a working cluster differ by."""
 
 
 def run_job(snakemake: Any, compute: Callable[[Any], None] | None = None) -> None:
@@ -16,6 +21,10 @@ def run_job(snakemake: Any, compute: Callable[[Any], None] | None = None) -> Non
         for stream in (sys.stdout, sys.stderr):
             os.dup2(log.fileno(), stream.fileno())
             stream.reconfigure(encoding="utf-8", errors="backslashreplace", line_buffering=True)  # type: ignore[union-attr]
+    # Snakemake fails a job whose output is older than its input, as it is on a node whose clock lags.
+    for manifest in snakemake.input:
+        with suppress(OSError):
+            os.utime(manifest, (time.time() - CLOCK_SKEW_S,) * 2)
     try:
         execute(*job_of(Path.cwd(), snakemake.output[0]), compute)
     except JobFailed as failure:

@@ -1,0 +1,75 @@
+# Every target makes its own environment: uv goes into .tools/, and what uv.lock pins into .venv/.
+
+PYTHON ?= $(shell command -v python3.11 || command -v python3)
+CORES ?= $(shell nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
+UV_VERSION := 0.13.15
+
+UV := .tools/bin/uv
+BIN := .venv/bin
+READY := .venv/ready
+WORKFLOWS := Snakefile workflow
+
+# A run is many short processes, and each would compile the package anew.
+unexport PYTHONDONTWRITEBYTECODE
+# Either would point uv at an environment that is not this checkout's.
+unexport VIRTUAL_ENV UV_PROJECT_ENVIRONMENT
+
+.PHONY: help env demo test test-slurm lint format envs dist
+
+help:
+	@echo "make demo        simulate a study of 48 recordings and clean it, into demo/"
+	@echo "make test        run the tests; ARGS='-k ica' goes to pytest"
+	@echo "make test-slurm  run a study on a one-node SLURM (Linux, as root)"
+	@echo "make lint        check style, types and both workflows"
+	@echo "make format      mend the style"
+	@echo "make envs        update uv.lock from pyproject.toml, and envs/ from uv.lock"
+	@echo "make dist        build the wheel and the source archive, into dist/"
+
+env: $(READY)
+
+demo: $(READY)
+	$(BIN)/emgclean demo -o demo --cores $(CORES)
+
+# By file, so that a fixture which runs a workflow runs it once.
+test: $(READY)
+	$(BIN)/python -m pytest -n $(CORES) --dist loadfile -m "not slurm" $(ARGS)
+
+test-slurm: $(READY)
+	bash tools/one_node_slurm.sh $(BIN)/python -m pytest -m slurm tests/cluster $(ARGS)
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check $(WORKFLOWS)
+	scratch=$$(mktemp -d) && trap 'rm -rf "$$scratch"' EXIT && \
+	$(BIN)/snakemake --lint -s Snakefile -d "$$scratch/study" && \
+	$(BIN)/snakemake --lint -s workflow/replications.smk -d "$$scratch/paper" --config benchmark=abbaspour
+
+format: $(READY)
+	$(BIN)/ruff format .
+	$(BIN)/ruff check --fix .
+	$(BIN)/snakefmt $(WORKFLOWS)
+
+envs: | $(UV)
+	$(UV) lock
+	$(MAKE) env
+	$(BIN)/python tools/pin_envs.py
+
+dist: $(READY)
+	$(BIN)/python -m hatchling build
+
+# Debian's Python can come with pip and without venv.
+$(UV):
+	@"$(PYTHON)" -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+	{ echo "emgclean needs Python 3.11 or later. Name one: make PYTHON=/path/to/python3.11" >&2; exit 1; }
+	if "$(PYTHON)" -m venv .tools; then .tools/bin/python -m pip install --quiet uv==$(UV_VERSION); \
+	else "$(PYTHON)" -m pip install --quiet --upgrade --target .tools uv==$(UV_VERSION); fi
+
+$(BIN)/python: | $(UV)
+	$(UV) venv --quiet --allow-existing --python "$(PYTHON)" .venv
+
+# --inexact leaves alone whatever else you have installed there.
+$(READY): pyproject.toml uv.lock | $(BIN)/python
+	$(UV) sync --quiet --frozen --all-extras --inexact --compile-bytecode --python $(BIN)/python
+	touch $@

@@ -1,0 +1,47 @@
+"""What `--profile` means for a run."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from emgclean.cli import slurm
+from emgclean.pipeline.folder import workflow_root
+
+SLURM = "slurm"
+MOST_JOBS = 100
+"""Queued or running at once, unless --cores gives another number."""
+WORTH_A_BATCH_BYTES = 20_000_000
+"""About a minute's work. A smaller batch would spend its time in the queue, a dozen jobs in a row."""
+
+
+@dataclass(frozen=True)
+class Cluster:
+    out: Path
+    is_slurm: bool
+    """Whether the profile is ours. Of any other, only Snakemake knows how to cancel the jobs."""
+    jobs: int
+    arguments: list[str]
+    """For Snakemake."""
+
+    def batches_for(self, size_bytes: int) -> int:
+        """Among how many jobs at once it pays to share input files of this size."""
+        return max(1, min(self.jobs, size_bytes // WORTH_A_BATCH_BYTES))
+
+    def cancel_jobs(self) -> None:
+        if self.is_slurm:
+            slurm.cancel_jobs(self.out)
+
+
+def open_cluster(
+    profile: str, out: Path, jobs: int | None, partition: str | None = None, account: str | None = None
+) -> Cluster:
+    """`profile` is `slurm`, a folder, or a name for Snakemake to look up."""
+    arguments = ["--jobs", str(jobs)] if jobs else []
+    if profile == SLURM:
+        arguments += ["--profile", own_profile(SLURM), *slurm.slurm_arguments(out, partition, account)]
+    else:
+        arguments += ["--profile", str(Path(profile).absolute()) if Path(profile).exists() else profile]
+    return Cluster(out, profile == SLURM, jobs or MOST_JOBS, arguments)
+
+
+def own_profile(name: str) -> str:
+    return str(workflow_root() / "workflow" / "profiles" / name)

@@ -1,0 +1,128 @@
+"""Ask SLURM itself what it allows, before a run, and take a run's jobs off it afterwards."""
+
+import getpass
+import os
+import re
+import shutil
+import subprocess
+import sys
+from contextlib import suppress
+from importlib.util import find_spec
+from pathlib import Path
+
+from emgclean.errors import Refused
+from emgclean.spelling import suggest
+
+PLUGIN = "snakemake-executor-plugin-slurm"
+JOB_PREFIX = "emgclean_"
+"""As the profile has the plugin name our jobs."""
+ANSWER_WITHIN_S = 60
+LONGEST_POLL_S = 200
+"""The plugin asks after its jobs at least every 180 s. squeue must remember an ended job for longer."""
+NODE_SHARE = 0.9
+"""Of a node's memory. Many clusters keep the rest for the system, and refuse a job that asks for all."""
+
+
+def slurm_arguments(out: Path, partition: str | None, account: str | None) -> list[str]:
+    """What Snakemake needs to be told for this cluster. What the cluster would not take is refused here."""
+    _require_tools()
+    _check_folder(out)
+    # The plugin would override the variables by which sbatch is usually told.
+    partition = partition or os.environ.get("SBATCH_PARTITION")
+    account = account or os.environ.get("SBATCH_ACCOUNT")
+    partitions = _partitions(partition)
+    named = {name: value for name, value in (("partition", partition), ("account", account)) if value}
+    trial = ["--time=1", "--mem=500", "--wrap=true", *(f"--{name}={value}" for name, value in named.items())]
+    _ask(
+        ["sbatch", "--test-only", *trial],
+        "Set `partition` and `account` under `slurm` in config.yaml, or SBATCH_PARTITION and SBATCH_ACCOUNT.",
+    )
+    arguments = []
+    # Retries ask for more and more. A job past the partition's limits would wait in the queue for ever.
+    if limits := _limits(partitions):
+        arguments += ["--resources", *(f"{name}={value}" for name, value in limits.items())]
+    if named:
+        arguments += ["--default-resources", *(f"slurm_{name}={value!r}" for name, value in named.items())]
+    if _only_accounting_remembers():
+        arguments += ["--slurm-status-command", "sacct"]
+    return arguments
+
+
+def cancel_jobs(out: Path) -> None:
+    """All of ours that work in `out`, whichever run submitted them. The caller holds the folder's lock."""
+    with suppress(Refused):  # A job that outlives its run can publish nothing; it only wastes its allocation.
+        queue = _ask(["squeue", "--noheader", "--all", f"--user={getpass.getuser()}", "--format=%i|%j|%Z"])
+        rows = [line.split("|", 2) for line in queue.splitlines() if line.count("|") >= 2]
+        here = os.path.realpath(out)
+        if jobs := [job for job, name, folder in rows if name.startswith(JOB_PREFIX) and folder == here]:
+            _ask(["scancel", *jobs])
+
+
+def _require_tools() -> None:
+    if missing := [name for name in ("sbatch", "scontrol", "sinfo", "squeue") if not shutil.which(name)]:
+        raise Refused(
+            f"--profile slurm needs SLURM's commands, and there is no {missing[0]} here. Run this on the "
+            "cluster's login node (some need `module load slurm`), or leave out --profile to work here."
+        )
+    if find_spec(PLUGIN.replace("-", "_")) is None:
+        raise Refused(
+            f"--profile slurm needs Snakemake's SLURM plugin. "
+            f"Install it: {sys.executable} -m pip install {PLUGIN}"
+        )
+
+
+def _check_folder(out: Path) -> None:
+    """sbatch reads % and \\ in a log's path as a pattern, and Snakemake quotes paths as Python does."""
+    path = os.path.realpath(out)
+    odd = [mark for mark in "%\\" + '"$`' * ("'" in path) if mark in path]
+    if odd or not path.isprintable():
+        what = f"the {odd[0]}" if odd else "a character"
+        raise Refused(f"SLURM's jobs would stumble over {what} in {path}. Give another folder after -o.")
+
+
+def _partitions(names: str | None) -> list[dict[str, str]]:
+    """The settings of those named, which may be several, or else of the default one."""
+    lines = _ask(["scontrol", "--all", "--oneliner", "show", "partition"]).splitlines()
+    rows = [dict(re.findall(r"(\w+)=(\S*)", line)) for line in lines]
+    known = {row["PartitionName"]: row for row in rows if "PartitionName" in row}
+    if not names:
+        return [row for row in known.values() if row.get("Default") == "YES"]
+    for name in names.split(","):
+        if name not in known:
+            raise Refused(f"This cluster has no partition '{name}'. {suggest(name, list(known))}")
+    return [known[name] for name in names.split(",")]
+
+
+def _limits(partitions: list[dict[str, str]]) -> dict[str, int]:
+    """The most that one job may ask for in all of them, by the name of Snakemake's resource."""
+    found: dict[str, list[int]] = {"mem_mb": [], "runtime": []}
+    for row in partitions:
+        nodes = _ask(["sinfo", "--noheader", "--exact", f"--partition={row['PartitionName']}", "--format=%m"])
+        # A node whose memory was never configured has 1 MB.
+        if (largest := max(map(int, re.findall(r"\d+", nodes)), default=0)) > 1:
+            found["mem_mb"].append(int(NODE_SHARE * largest))
+        if row.get("MaxMemPerNode", "").isdigit():
+            found["mem_mb"].append(int(row["MaxMemPerNode"]))
+        if time := re.fullmatch(r"(?:(\d+)-)?(\d+):(\d+):\d+", row.get("MaxTime", "")):
+            days, hours, minutes = (int(part or 0) for part in time.groups())
+            found["runtime"].append((24 * days + hours) * 60 + minutes)
+    return {name: min(values) for name, values in found.items() if values and min(values) > 0}
+
+
+def _only_accounting_remembers() -> bool:
+    config = _ask(["scontrol", "show", "config"])
+    age = re.search(r"^MinJobAge\s*=\s*(\d+)", config, re.MULTILINE)
+    return age is not None and int(age[1]) < LONGEST_POLL_S and "accounting_storage/slurmdbd" in config
+
+
+def _ask(command: list[str], remedy: str = "Try again, or ask the cluster's staff.") -> str:
+    try:
+        done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, timeout=ANSWER_WITHIN_S)
+    except subprocess.TimeoutExpired:
+        raise Refused(
+            f"SLURM's {command[0]} gave no answer in {ANSWER_WITHIN_S} s. Try again later."
+        ) from None
+    if done.returncode:
+        words = " ".join(os.fsdecode(done.stderr or done.stdout).split()).rstrip(".")
+        raise Refused(f"SLURM's {command[0]} says: {words}. {remedy}")
+    return os.fsdecode(done.stdout)
