@@ -262,7 +262,8 @@ def _lasting(candidates: Samples, late: Signal, edges: Samples, window: int) -> 
         before = np.maximum(before, late[np.maximum(candidates - offset, first)])
         after = np.minimum(after, late[np.minimum(candidates + 1 + offset, last)])
         real = after - before > 0.3
-        candidates, before, after, first, last = (a[real] for a in (candidates, before, after, first, last))
+        candidates, first, last = candidates[real], first[real], last[real]
+        before, after = before[real], after[real]
     return candidates
 
 

@@ -154,7 +154,12 @@ def _shared_clock(times: list[Column], counters: list[Column], fs: float | None)
 
 def _own_clocks(times: list[Column], signals: list[Column]) -> dict[int, tuple[Clock, int]]:
     """Where time columns stand between the signals, each serves those after it: clock and rows by place."""
-    if len(times) < 2 or not signals or times[0].place > signals[0].place:
+    if (
+        len(times) < 2
+        or len({c.place for c in times + signals}) < len(times + signals)
+        or not signals
+        or times[0].place > signals[0].place
+    ):
         return {}
     owners = {s.place: max((t for t in times if t.place < s.place), key=lambda t: t.place) for s in signals}
     if len({owner.place for owner in owners.values()}) < 2:

@@ -1,10 +1,11 @@
 """Channels among named variables, as MAT and NumPy files have them: nested, with a rate somewhere near."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from emgclean.formats import vocabulary
 from emgclean.formats.clock import plausible_rate, simplest
 from emgclean.formats.columns import Column, is_rate_name, is_time, to_source
 from emgclean.formats.labels import SECONDS, Label, listed, split_label, standard_unit, words
-from emgclean.formats.limits import check_size
+from emgclean.formats.limits import MOST_CHANNELS, check_size
 from emgclean.formats.roles import says, tells_role
 from emgclean.formats.source import Source
 from emgclean.formats.text.cells import number
@@ -52,6 +53,20 @@ class _Array:
     context: _Context
 
 
+class _Timing(NamedTuple):
+    samples: int
+    fs: float | None
+    start_s: float
+    own_rate: bool
+
+    def goes_with(self, other: "_Timing") -> bool:
+        """Whether two arrays were recorded together, and are not two trials."""
+        if self.fs and other.fs and (self.own_rate or other.own_rate or self.fs != other.fs):
+            durations_s = self.samples / self.fs, other.samples / other.fs
+            return math.isclose(*durations_s, rel_tol=0.02, abs_tol=2 / min(self.fs, other.fs))
+        return self.samples == other.samples
+
+
 def from_variables(variables: Mapping[str, Any]) -> Source:
     source = Source()
     odd: list[str] = []
@@ -66,34 +81,23 @@ def from_variables(variables: Mapping[str, Any]) -> Source:
     if odd:
         source.notes.append(f"Left out, being complex or of more than two dimensions: {listed(odd)}.")
 
-    tables: dict[tuple[Any, ...], list[tuple[Column, _Array]]] = {}
-    labels = _labels(arrays)
-    place = 0
-    for array in arrays:
-        rates, count = array.context.rates, array.values.shape[1]
-        for index, label in enumerate(labels[id(array)]):
-            fs = rates[index] if len(rates) == count else rates[0] if len(set(rates)) == 1 else None
-            key = len(array.values), fs, array.context.start_s, array.context.own_rate
-            tables.setdefault(key, []).append((Column(place, label, array.values[:, index]), array))
-            place += 1
-    for (length, fs, start_s, own_rate), members in tables.items():
-        columns = [column for column, _ in members]
-        _number_unnamed(members)
-        part = to_source(columns, fs)
+    tables: dict[_Timing, list[Column]] = {}
+    for array, labels in zip(arrays, _labels(arrays), strict=True):
+        rates = array.context.rates
+        for index, label in enumerate(labels):
+            fs = rates[index] if len(rates) == len(labels) else rates[0] if len(set(rates)) == 1 else None
+            timing = _Timing(len(array.values), fs, array.context.start_s, array.context.own_rate)
+            # A column with no name is called by its place in its own matrix.
+            tables.setdefault(timing, []).append(Column(index, label, array.values[:, index]))
+    for timing, columns in tables.items():
+        part = to_source(columns, timing.fs)
         for channel in part.channels:
-            channel.group = 0 if own_rate else length
-            channel.clock.start_s = channel.clock.start_s or start_s
+            channel.group = next(k for k, other in enumerate(tables) if timing.goes_with(other))
+            channel.clock.start_s = channel.clock.start_s or timing.start_s
         source.channels += part.channels
         source.notes += part.notes
+        source.warnings += part.warnings
     return source
-
-
-def _number_unnamed(members: list[tuple[Column, _Array]]) -> None:
-    """The columns of the one unnamed matrix count from 1, whatever stands before it."""
-    unnamed = [column for column, _ in members if not column.label.name]
-    if unnamed and (shift := unnamed[0].place):
-        for column, _ in members:
-            column.place -= shift
 
 
 def _arrays(node: Any, path: tuple[str, ...], context: _Context, odd: list[str]) -> Iterator[_Array]:
@@ -102,7 +106,7 @@ def _arrays(node: Any, path: tuple[str, ...], context: _Context, odd: list[str])
     if isinstance(node, Mapping):
         context = _described(node, context)
         for key, child in node.items():
-            if not key.startswith("__") and not is_rate_name(key):
+            if not key.startswith("__") and not (is_rate_name(key) and _rates(child)):
                 yield from _arrays(child, (*path, key), _for(key, node, context), odd)
     elif isinstance(node, list):
         for index, child in enumerate(node, 1):
@@ -142,22 +146,22 @@ def _for(key: str, node: Mapping[str, Any], context: _Context) -> _Context:
     return context
 
 
+def _stated_rates(node: Mapping[str, Any], time_unit: str) -> set[tuple[float, ...]]:
+    """Each rate, or list of rates, that a structure states. More than one is none that can be trusted."""
+    named = {key: rates for key, value in node.items() if is_rate_name(key) and (rates := _rates(value))}
+    # A bare "frequency" beside a sampling rate is a stimulus's or the mains'.
+    sure = {rates for key, rates in named.items() if words(key)[0] not in ("frequency", "freq", "rate")}
+    steps = (_rates(value) for key, value in node.items() if key.lower() in ("interval", "isi", "dt"))
+    intervals_s = [s[0] * SECONDS.get(time_unit, 1.0) for s in steps if len(s) == 1]
+    return sure or set(named.values()) or {(simplest(1 / s, 1e-9),) for s in intervals_s if 0 < s < 0.1}
+
+
 def _described(node: Mapping[str, Any], above: _Context) -> _Context:
     fields = {"".join(words(key)): value for key, value in node.items()}
-    rates = [rate for key, value in node.items() if is_rate_name(key) and (rate := _rates(value))]
     time_unit = standard_unit(_text(fields.get("timeunits", fields.get("isiunits")))) or above.time_unit
-    for key in ("interval", "isi", "dt"):
-        if not rates and len(steps := _rates(fields.get(key))) == 1 and (steps[0] < 0.02 or time_unit):
-            rates = [(simplest(1 / steps[0] / SECONDS.get(time_unit, 1.0), 1e-9),)]
-    if len(set(rates)) > 1:
-        # "frequency" may be a stimulus's or the mains'.
-        surest = (
-            v
-            for key, v in node.items()
-            if is_rate_name(key) and words(key)[0] not in ("frequency", "freq", "rate")
-        )
-        rates = [rate for value in surest if (rate := _rates(value))]
+    stated = _stated_rates(node, time_unit)
     scale = 1000 if _text(fields.get("frequencyunits")).lower() == "khz" else 1
+    rates = tuple(scale * rate for rate in next(iter(stated))) if len(stated) == 1 else ()
     units = next((texts(value) for key, value in fields.items() if _UNITS.fullmatch(key)), [])
     name_lists = [texts(value) for key, value in fields.items() if _NAME_LISTS.fullmatch(key)]
     if isinstance(places := fields.get("chanlocs"), list):  # EEGLAB
@@ -169,11 +173,7 @@ def _described(node: Mapping[str, Any], above: _Context) -> _Context:
     is_signal |= len(signals) == 1 and tells_role(title)
     start = fields.get("begintime", fields.get("start"))
     return _Context(
-        rates=tuple(rate * scale for rate in rates[0])
-        if len(set(rates)) == 1
-        else ()
-        if rates
-        else above.rates,
+        rates=rates if stated else above.rates,
         units=tuple(units) or above.units,
         name_lists=(*name_lists, *above.name_lists),
         time_unit=time_unit,
@@ -187,12 +187,11 @@ def _is_plain(name: str) -> bool:
     return _PLAIN_NAMES.fullmatch("".join(words(name))) is not None
 
 
-def _labels(arrays: list[_Array]) -> dict[int, list[Label]]:
-    """A label to each column of each array, by the array's id."""
+def _labels(arrays: list[_Array]) -> Iterator[list[Label]]:
+    """A label to each column of each array."""
     names = [array.context.title or _own_name(array.path) for array in arrays]
     repeated = Counter(names)
     matrices = sum(array.values.shape[1] > 1 for array in arrays)
-    labels = {}
     for array, name in zip(arrays, names, strict=True):
         context, count = array.context, array.values.shape[1]
         if repeated[name] > 1 and not context.title:
@@ -203,7 +202,7 @@ def _labels(arrays: list[_Array]) -> dict[int, list[Label]]:
             says(kind, name) for kind in (vocabulary.NEVER_EMG, vocabulary.SELDOM_EMG, vocabulary.ECG)
         )
         if is_time(Label(name)):
-            labels[id(array)] = [Label(name, context.time_unit)]
+            yield [Label(name, context.time_unit)]
             continue
         if listed_names and not other_kind and (count > 1 or _is_plain(name)):
             own = [split_label(text) for text in listed_names]
@@ -216,11 +215,10 @@ def _labels(arrays: list[_Array]) -> dict[int, list[Label]]:
         shared = context.units * count if len(context.units) == 1 and not other_kind else ()
         units = context.units if len(context.units) == count > 1 or context.own_rate else shared
         units = units if len(units) == count else shared or ("",) * count
-        labels[id(array)] = [
+        yield [
             label._replace(unit=label.unit or standard_unit(unit))
             for label, unit in zip(own, units, strict=True)
         ]
-    return labels
 
 
 def _own_name(path: tuple[str, ...]) -> str:
@@ -236,7 +234,9 @@ def _rates(value: Any) -> tuple[float, ...]:
         or np.asarray(value).dtype.kind not in "iuf"
     ):
         return ()
-    rates = [plausible_rate(float(rate)) for rate in np.ravel(value)[:5000]]
+    if np.size(value) > MOST_CHANNELS or len(np.unique(value)) >= FEWEST_SAMPLES:
+        return ()  # a signal
+    rates = [plausible_rate(float(rate)) for rate in np.ravel(value)]
     return tuple(simplest(rate, 6e-8) for rate in rates if rate) if all(rates) else ()
 
 

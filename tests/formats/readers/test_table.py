@@ -94,6 +94,7 @@ FORMS = {
     "pandas index": table(["", *HEADER], [range(ROWS), T, *X.T]),
     "R row names": table(HEADER, [[f'"{k}"' for k in COUNT], T, *X.T], " "),
     "a column of text": table(["who", *HEADER, "remark"], [["S 1"] * ROWS, T, *X.T, [""] * 1400 + ["ow"]]),
+    "a date above rows with text": "2024-03-01\n" + table([*HEADER, "task"], [T, *X.T, ["lift"] * ROWS]),
     "time last": table([*HEADER[1:], "time"], [*X.T, T]),
     "time in ms": table(["time_ms", *HEADER[1:]], [np.arange(ROWS) / 2, *X.T]),
     "time in ms by a units row": with_line(table(HEADER, [np.arange(ROWS) / 2, *X.T]), 1, "ms,,"),

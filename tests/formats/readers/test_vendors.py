@@ -209,6 +209,14 @@ def test_mat_arrays_of_other_lengths_are_never_lined_up(tmp_path):
     np.testing.assert_array_equal(read(tmp_path / "a.mat", channels="rest").data, X[:600, :1])
 
 
+def test_mat_trials_with_a_rate_each_are_no_simultaneous_channels(tmp_path):
+    trials = {"short": {"emg": X[:600], "fs": 500}, "long": {"emg": X, "fs": 500}}
+    scipy.io.savemat(tmp_path / "a.mat", trials)
+    recording = read(tmp_path / "a.mat")
+    np.testing.assert_array_equal(recording.data, X)
+    assert "short.emg_1, short.emg_2" in recording.warnings[0]
+
+
 def test_labchart_mat_has_its_channels_and_blocks_end_to_end(tmp_path):
     variables = {
         "data": np.concatenate([X[:600, 0], X[:600, 1], X[600:, 0], X[600:, 1]]),

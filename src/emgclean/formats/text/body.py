@@ -105,7 +105,7 @@ class _Parser:
         self.layout, self.until_text, self.stopped = layout, until_text, False
         self.decimal = layout.decimal
         self.places = [place for place, kind in enumerate(layout.kinds) if kind != "text"]
-        self.parts: dict[int, list[Signal]] = {place: [] for place in self.places}
+        self.columns: dict[int, Signal] = {place: np.empty(0) for place in self.places}
         self.body = Body({})
         self.rows, self.line = 0, skipped + layout.first_line
         self.dirty: dict[int, tuple[int, int, str]] = {}  # by place: how many, the first's line and text
@@ -254,15 +254,21 @@ class _Parser:
         return np.nan if value is None and cells.is_missing(cell) else value
 
     def _append(self, columns: dict[int, Signal], rows: int) -> None:
+        # Into arrays that double: small parts, joined at the end, would leave the heap as large again.
+        end = self.rows + rows
         for place, values in columns.items():
-            self.parts[place].append(values)
-        self.rows += rows
+            if end > len(self.columns[place]):
+                roomier = np.empty(2 * end)
+                roomier[: self.rows] = self.columns[place][: self.rows]
+                self.columns[place] = roomier
+            self.columns[place][self.rows : end] = values
+        self.rows = end
 
     def finish(self) -> Body:
         if self.rows == len(self.body.empty_rows):
             raise Refused("it is empty: there are no rows of numbers below its header. Export it again.")
         for place in self.places:
-            values = np.concatenate(self.parts.pop(place))
+            values = self.columns.pop(place)[: self.rows]
             if place in self.dirty:
                 count, line, text = self.dirty[place]
                 numbers = np.count_nonzero(~np.isnan(values))

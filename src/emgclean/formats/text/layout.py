@@ -38,7 +38,6 @@ class Layout:
     """The cells of the lines above the data."""
     counts_rows: bool = False
     """Whether the first column begins 1, 2, 3."""
-
     open_ended: bool = False
     """Whether cells beyond the last column are the vendor's remarks, and no fault."""
 
@@ -74,7 +73,8 @@ def find_layout(document: Document, first_line: int | None = None, separator: st
         # The lines that have digits and few letters, spread over the head, stand for the data.
         wordy = re.compile(r"[^\W\d_]{2}")
         probe = [i for i in filled[:: max(1, len(filled) // 60)] if re.search(r"\d", lines[i])]
-        probe = [i for i in probe if not wordy.search(lines[i])] or probe
+        plain = [i for i in probe if not wordy.search(lines[i])]
+        probe = plain if plain and plain[-1] in probe[-5:] else probe  # or each row has a cell of text
         probe = probe[len(probe) // 4 :]
     else:
         probe = filled[:SAMPLE_ROWS]
@@ -102,9 +102,9 @@ def find_layout(document: Document, first_line: int | None = None, separator: st
     above = [cells.split(line, separator) for line in lines[:first_line]]
     width = max(len(row) for row in rows)
     kinds += ["empty"] * (width - len(kinds))
-    check_size(
-        document.size * len(probe) // sum(len(lines[i]) + 2 for i in probe) // 4, kinds.count("number")
-    )
+    # The fewest rows that a file of this size can have, allowing for UTF-16 and for longer rows below.
+    row_bytes = 4 * sum(len(lines[i]) + 2 for i in probe) // len(probe)
+    check_size(document.size // row_bytes, kinds.count("number"))
     counts_rows = firsts == [["1"], ["2"], ["3"]]
     return Layout(separator, first_line, kinds, _decimal(rows, kinds, separator), above, counts_rows)
 
@@ -225,7 +225,8 @@ def _commas_are_decimal(lines: list[str], first_line: int) -> bool:
 
 def _decimal(rows: list[list[str]], kinds: list[Kind], separator: str) -> str | None:
     columns = [[row[i] for row in rows if i < len(row)] for i, kind in enumerate(kinds) if kind == "number"]
-    sure, unsure = set(), {}
+    sure: set[str] = set()
+    unsure: dict[str, tuple[str, bool]] = {}
     for column in columns:
         for cell in column if not sure else column[:3]:
             marks = re.findall(r"[.,]", cell) if cells.number(cell) is not None else []
