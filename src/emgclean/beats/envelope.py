@@ -31,7 +31,7 @@ class Envelope:
     contrast: Signal
     """How far each frame stands above the floor, where 1 is a typical pulse of that stretch."""
     clarity: float
-    """How far a typical pulse stands above its floor: about 0.3 for noise, and 1 on a silent baseline."""
+    """How far a typical pulse stands above its floor: about 0.25 for noise, and 1 on a silent baseline."""
     step: int
     fs: float
     """Frames per second."""

@@ -1,7 +1,7 @@
 """The `width` stage: a window of the median pulse width around each event (Nougarou 4.5).
 
 The paper follows each pulse down to 0.5 % of its peak. Noise may never fall so low, so here a pulse also ends
-where its envelope stops falling, and the width is bounded.
+where it sinks into the noise or stops falling, and the width is bounded.
 """
 
 from dataclasses import dataclass
@@ -14,6 +14,8 @@ from emgclean.arrays import Mask, Samples, Signal, Table
 from emgclean.beats.envelope import envelope_of
 from emgclean.parameters import Parameters
 
+OVER_FLOOR = 3.0
+"""In variance. The floor follows the troughs of the EMG, whose mean lies about this far above it."""
 PAST_THE_TOP = 0.5
 """Share of the peak variance. A dip that stays above it is a notch in the pulse, not its end."""
 
@@ -66,12 +68,14 @@ def pulse_windows(source: Signal, fs: float, events: Samples, settings: WidthSet
     envelope = envelope_of(source, fs)
     reach = max(2, int(np.ceil(settings.max_width_s * envelope.fs)))
     variance = np.pad(envelope.rms**2, reach + 1)
+    noise = np.pad(envelope.floor**2, reach + 1)
     centres = np.rint(envelope.frames(events)).astype(int) + reach + 1
     widths = np.zeros(len(events))
     for side in (-1, 1):
         slope = variance[centres[:, None] + side * np.arange(reach + 1)]
         here, peak = slope[:, :-1], slope[:, :1]
-        ended = (here <= settings.threshold * peak) | ((slope[:, 1:] > here) & (here < PAST_THE_TOP * peak))
+        ended = here <= np.maximum(settings.threshold * peak, OVER_FLOOR * noise[centres, None])
+        ended |= (slope[:, 1:] > here) & (here < PAST_THE_TOP * peak)
         widths += np.where(ended.any(axis=1), ended.argmax(axis=1), reach)
     width_s = float(np.clip(np.median(widths) / envelope.fs, settings.min_width_s, settings.max_width_s))
     half = round(width_s * fs / 2)
