@@ -20,6 +20,8 @@ MARGIN_S = 1.5
 """What a stretch sees of its neighbours: one beat of the slowest heart."""
 SEAM_S = 0.1
 """Stretches share the beats this near their border, lest each leave one to the other."""
+CUT_S = 0.06
+"""A beat whose centre lies this far inside a gap still shows at its edge."""
 LONE_EVIDENCE = 2.5
 """The evidence asked of a stretch when most others show no heart: many tries make a fluke likely."""
 NO_HEART = "No heartbeat was found, so the signal is unchanged."
@@ -72,7 +74,7 @@ def track_beats(
         notes = ["The ECG lead shows no heartbeat, so the beats were sought in the EMG."]
 
     outcomes = _detect(emg, candidates())
-    found = _joined(emg, [outcome.found for outcome in outcomes])
+    found = _outside_gaps(emg, _joined(emg, [outcome.found for outcome in outcomes]))
     silent = [
         part for part, outcome in zip(emg.parts, outcomes, strict=True) if not len(outcome.found.centres)
     ]
@@ -131,10 +133,28 @@ def _joined(source: _Source, found: list[Found]) -> Found:
     return joining.without_doubles(joining.concatenate(own), source.fs)
 
 
+def _nearest_samples(emg: _Source, found: Found) -> Samples:
+    """A beat that an end or a gap cuts is marked at the nearest sample that has a signal."""
+    samples = np.clip(np.round(found.centres), 0, len(emg.x) - 1).astype(np.int64)
+    if emg.valid is None:
+        return samples
+    reach = round(CUT_S * emg.fs)
+    steps = np.array(sorted(range(-reach, reach + 1), key=abs))
+    near = np.clip(samples[:, None] + steps, 0, len(emg.x) - 1)
+    return near[np.arange(len(near)), emg.valid.any(axis=1)[near].argmax(axis=1)]
+
+
+def _outside_gaps(emg: _Source, found: Found) -> Found:
+    """Without the beats that only the rhythm supplies, where no channel has a signal."""
+    if emg.valid is None:
+        return found
+    return found.only(emg.valid[_nearest_samples(emg, found)].any(axis=1))
+
+
 def _heartbeats(
     emg: _Source, found: Found, origin: Origin, outcomes: list[Outcome], notes: list[str]
 ) -> Heartbeats:
-    samples = np.clip(np.round(found.centres), 0, len(emg.x) - 1).astype(np.int64)
+    samples = _nearest_samples(emg, found)
     evidence = [outcome.evidence for outcome in outcomes if len(outcome.found.centres)]
     return Heartbeats(
         samples=samples,

@@ -4,8 +4,8 @@ import numpy as np
 
 from emgclean.arrays import Samples, Signal
 from emgclean.beats.tracking.joining import Found, concatenate, without_doubles
-from emgclean.beats.tracking.shapes import ONCE
 from emgclean.beats.tracking.matching import cut
+from emgclean.beats.tracking.shapes import ONCE
 from emgclean.beats.tracking.view import HALF, RATE_HZ, View, box, smooth
 
 LONGEST_LAG_S = 2.0
@@ -24,17 +24,17 @@ def lag_s(view: View, places: Samples) -> float:
     reach = round(LONGEST_LAG_S * RATE_HZ)
     lags = np.arange(-reach, reach + 1)
     calm = view.weight / (1 + smooth(view.weight * view.y**2, 0.1))
-    summed = cut(calm * view.y, places, reach, reach)
+    summed, total = cut(calm * view.y, places, reach, reach), cut(calm, places, reach, reach).sum(axis=1)
     # Products of different beats only, over what they would be by chance.
     coherent = smooth(summed.sum(axis=1) ** 2, 0.08)
     chance = smooth((summed**2).sum(axis=1), 0.08)
     chance = np.maximum(chance, 0.3 * box(chance, 8 * HALF)) + 1e-30
     ratio = (coherent / chance).mean(axis=0)
-    strength = np.sqrt(
-        ratio * np.log1p(chance / np.median(chance, axis=1, keepdims=True)).mean(axis=0) / np.log(2)
-    )
+    # A strong heart repeats its P and T waves as surely as its QRS, so size must tell them apart.
+    mean = summed.sum(axis=1) / (total + 0.1 * total.mean(axis=1, keepdims=True) + 1e-30)
+    strength = (smooth(mean**2, 0.08) * np.median(total, axis=1, keepdims=True)).sum(axis=0)
     # A steady heart looks alike a whole beat later, so the nearer lag wins a close call.
-    best = int((strength * np.exp(-0.1 * np.abs(lags) / RATE_HZ)).argmax())
+    best = int((strength * np.exp(-0.3 * np.abs(lags) / RATE_HZ)).argmax())
     found_s = lags[best] / view.rate
     clear = ratio[best] > min(
         1 + (CLEAR - 1) / np.sqrt(len(view.y) * view.independence) * 1.5, 0.7 * len(places)

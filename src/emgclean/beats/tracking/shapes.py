@@ -14,7 +14,7 @@ SLACK = 16
 """Places by which a beat may move to line up: 64 ms, more than a click or another fiducial is off."""
 STAYING = 4.0
 """Log odds that a move must gain, so that a faint beat is not drawn to noise."""
-FOREIGN = 0.3
+FOREIGN = 0.2
 """A beat is of another shape if a template leaves this share of it unexplained, noise aside."""
 TRIED = 6
 """Beats that are tried as a shape's first template."""
@@ -89,7 +89,9 @@ def _commonest(view: View, places: Samples) -> Signal:
 def _foreign(view: View, template: Signal, places: Samples) -> Mask:
     energy, match, size = (part[:, 0] for part in sums(view, template[None], places))
     larger = np.maximum(size, energy) + 1e-9
-    unexplained = np.maximum(misfit(energy, match, size) - 2 * DEGREES, 0) / larger
+    unexplained = np.maximum(misfit(energy, match, size) - 2 * DEGREES, 0) / (
+        np.maximum(energy, 0.3 * size) + 1e-9
+    )
     missing = np.maximum(size - np.maximum(match, 0) - 2 * np.sqrt(size), 0) / larger
     # Where the template shows at its usual size, what is left over is more likely the muscle's.
     usual = np.abs(match - size) < 0.3 * size

@@ -8,11 +8,11 @@ import scipy
 from emgclean.arrays import Samples, Signal
 from emgclean.beats.tracking.ectopic import all_beats
 from emgclean.beats.tracking.joining import Found
-from emgclean.beats.tracking.matching import scan
+from emgclean.beats.tracking.matching import log_odds, scan, sums
 from emgclean.beats.tracking.search import rivals_of
 from emgclean.beats.tracking.shapes import ONCE, sort_shapes
 from emgclean.beats.tracking.verdict import find_heart
-from emgclean.beats.tracking.view import View
+from emgclean.beats.tracking.view import DEGREES, View
 
 LEAST_EVIDENCE = 0.35
 """Under this, not even a heart in the stretches on either side makes a track count."""
@@ -20,6 +20,8 @@ ON_TIME = 3.0
 """Log odds that a beat gains by falling where its neighbours predict."""
 TIMELY = 0.08
 """How far its two intervals may differ for that, as a log ratio."""
+SMALLEST = 0.04
+"""A given beat with less than this share of the largest shape's energy has no pulse of its own."""
 
 
 @dataclass(frozen=True)
@@ -57,9 +59,14 @@ def adopt(view: View, samples: Signal) -> Found:
         return Found(centres, shapes.shape, np.full(len(samples), 0.5))
     lined_up = np.round(shapes.places).astype(np.int64)
     odds = np.where(shapes.shape == ONCE, np.maximum(shapes.odds, 0), shapes.odds)
+    # Marks between the beats form a shape too: that of a T wave's tail, or of nothing at all.
+    largest = max(shapes.templates, key=lambda template: (view.weight.mean(axis=1) @ template**2).sum())
+    energy, match, size = sums(view, largest[None], lined_up)
+    empty = (energy - 2 * DEGREES).sum(axis=0)[0] < SMALLEST * size.sum(axis=0)[0]
+    odds = np.where(empty, view.independence * log_odds(energy, match, size).sum(axis=0)[0], odds)
     order = np.argsort(lined_up, kind="stable")
     confidence = np.empty(len(samples))
-    confidence[order] = _confidence(lined_up[order], odds[order], scan(view, shapes.templates[0][None])[0])
+    confidence[order] = _confidence(lined_up[order], odds[order], scan(view, largest[None])[0])
     return Found(centres, shapes.shape, confidence)
 
 

@@ -99,7 +99,7 @@ def _beats_table(beats: Heartbeats, fs: float) -> Table:
 
 
 def _templates_table(templates: Signal, numbers: Samples, part: Stretch, fs: float) -> Table:
-    shown = (frame.SAMPLE_TIMES_S >= SHOWN_S[0]) & (frame.SAMPLE_TIMES_S <= SHOWN_S[1])
+    shown = (SHOWN_S[0] <= frame.SAMPLE_TIMES_S) & (SHOWN_S[1] >= frame.SAMPLE_TIMES_S)
     shape, channel, lag_s = np.meshgrid(
         numbers, np.arange(templates.shape[1]), frame.SAMPLE_TIMES_S[shown], indexing="ij"
     )

@@ -9,11 +9,13 @@ import numpy as np
 from emgclean.arrays import Signal
 from emgclean.methods.beat_model.frame import QRS_SHARE, Cells, power
 
-RANK = 2
+RANK = 4
+"""Breathing takes one or two factors, and a drifting posture the others."""
 ROUNDS = 4
 FIRST_SIZE = 0.01
 """Where learning starts: a factor's power as a share of the template's."""
 DOUBT = 2e-3
+"""Draws a factor that no cell determines toward half its size in each round."""
 
 
 def shared_change(left: Cells, weight: Signal, extent: Signal) -> Cells:

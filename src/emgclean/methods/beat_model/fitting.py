@@ -18,8 +18,8 @@ MOST_SHIFT = 3.0
 """Samples that a beat may move in one round: further, and the template's slope no longer predicts it."""
 ANY_SHAPE = Blur(least_s=0.035, values=0.8, bands=1.0)
 """Spreads the commonest template's power to where a beat of unknown shape may have its own."""
-W0 = 0
-F0 = 1
+TILT = np.array([1, 2, 2, 1.5, 1, 0.7, 0.5, 0.5, 0.5], np.float32)[:, None]
+"""By band: a beat of another shape is usually wider, so its power lies lower."""
 
 
 @dataclass(frozen=True)
@@ -55,17 +55,18 @@ def fit(signal: Signal, present: Mask, places: Signal, shape: Samples, top_hz: f
         warps = Warps(learnt.cells, shape, weight)
         shift, shift_variance = warps.common_shift(left, shift_variance)
         change = warps.shifted(shift)
-        if turn >= F0:
+        if turn:
             change += shared_change(left - change, weight, extent[0])
         warped, doubt = warps.fit(left - change)
         change += warped
         left -= change
         left_power = power(left)
 
-        extent = extent[shape]
-        extent[lone] = ANY_SHAPE(power(learnt.cells[0]))[QRS] * frame.QRS_TAPER
+        any_shape = ANY_SHAPE(power(learnt.cells[0]))[QRS] * frame.QRS_TAPER * TILT
+        extent = (extent[shape] + any_shape) / 2
+        extent[lone] = any_shape
         level = noise.around_qrs()[QRS]
-        gain = wiener_gain(left_power, level, extent, cycles.owned[..., QRS[2]], lone) * (turn >= W0)
+        gain = wiener_gain(left_power, level, extent, cycles.owned[..., QRS[2]], lone)
         model[QRS] += change + gain * left
         spectra = frame.to_spectra(model)
         ecg = cycles.signal(spectra)

@@ -12,12 +12,16 @@ WIDE = Blur(least_s=0.12, values=4.0, bands=0.5)
 SHARES = (0.35, 0.35, 0.3)
 """The level is this mixture of the near mean, the wide mean, and the bands that the heart hardly reaches."""
 FOLLOW = 0.5
+"""The power to which a surge in the high bands is taken to reach the low ones."""
 HIGH_HZ = 60.0
+"""Where the bands that the heart hardly reaches begin."""
+AROUND = 0.6
+"""The say of the surroundings in the level at a QRS; the high bands have the rest."""
 FLOOR = 1e-7
 """The least level, relative to the channel's loudest band."""
 
 _OUTSIDE_QRS = (
-    1 - np.exp(-((np.abs(TIMES_S - 0.01) / 0.11) ** 4)) * (CENTRES_HZ[:, None] < 70) * 0.999
+    1 - np.exp(-((np.abs(TIMES_S - 0.01) / 0.14) ** 4)) * (CENTRES_HZ[:, None] < 70) * 0.999
 ).astype(np.float32)
 _OUTSIDE_COVER = WIDE(_OUTSIDE_QRS)
 
@@ -34,7 +38,7 @@ class Noise:
         self._spectrum = np.exp((np.log(by_beat + self._floor) * cover).sum(axis=0) / cover.sum(axis=0))
         self._relative = (density + (1 - seen) * by_beat) / self._spectrum
 
-        bands = (CENTRES_HZ >= min(HIGH_HZ, 0.4 * top_hz)) & (CENTRES_HZ < 0.9 * top_hz)
+        bands = (min(HIGH_HZ, 0.4 * top_hz) <= CENTRES_HZ) & (0.9 * top_hz > CENTRES_HZ)
         weights = (SHARE[:, 0] * bands)[None] / (SHARE[:, 0] @ bands)
         high = weights.astype(np.float32) @ self._relative + np.float32(1e-9)
         self._high = NEAR.in_time(high)
@@ -52,6 +56,3 @@ class Noise:
         """The level that the surroundings and the high bands predict, whatever is left at the QRS itself."""
         around = WIDE(self._relative * _OUTSIDE_QRS) / _OUTSIDE_COVER
         return (AROUND * around * self._surge + (1 - AROUND) * self._high) * self._spectrum + self._floor
-
-
-AROUND = 0.6

@@ -5,7 +5,7 @@ import numpy as np
 from emgclean.arrays import Mask, Signal
 from emgclean.methods.beat_model.frame import QRS_SHARE
 
-SIZES = np.array([0, 0.003, 0.015, 0.07, 0.3, 1.2], np.float32)
+SIZES = np.array([0, 0.003, 0.015, 0.07, 0.35, 2.0], np.float32)
 """The misfit's power, as a share of the beat's own."""
 USUAL = np.array([0.9, 0.04, 0.03, 0.02, 0.007, 0.003])
 """Their chances before the recording is seen, for a beat with a template."""
@@ -13,13 +13,12 @@ LONE = np.array([0.02, 0.03, 0.05, 0.3, 0.3, 0.3])
 """The same for a shape that occurs once."""
 BELIEF = 6.0
 """Beats' worth of trust in `USUAL`."""
-TAILS = 4.0
+TAILS = 20.0
 """How sure the predicted level is, in independent values: a knock at a beat is no misfit."""
-APART = 0.05
-"""The chance that a channel's misfit is of another size than the other channels'."""
-MARGIN = 1.5
+APART = 0.1
+"""The chance that a channel's misfit is a knock of its own, which the other channels do not share."""
+MARGIN = 1.3
 """The EMG is taken to be this much above its predicted level, since cutting it is the worse error."""
-MARGIN2 = 1.0
 
 
 def wiener_gain(left: Signal, level: Signal, extent: Signal, seen: Signal, lone: Mask) -> Signal:
@@ -31,25 +30,16 @@ def wiener_gain(left: Signal, level: Signal, extent: Signal, seen: Signal, lone:
     values = asked.sum(axis=(2, 3))
     spread = 1 + SIZES[:, None, None, None, None] * ratio
     energy = np.einsum("sbcft,bcft->sbc", 1 / spread, asked * standing)
-    fit = -np.einsum("sbcft,bcft->sbc", np.log(spread), asked) - (TAILS + values) * np.log(
-        TAILS + np.maximum(energy, FLO * values)
-    )
+    fit = -np.einsum("sbcft,bcft->sbc", np.log(spread), asked) - (TAILS + values) * np.log(TAILS + energy)
     likelihood = np.exp((fit - fit.max(axis=0)).astype(float)).transpose(1, 2, 0)
 
+    either = (1 - APART) * likelihood + APART * likelihood.mean(axis=2, keepdims=True)
     usual = USUAL
     for _ in range(4):
         prior = np.where(lone[:, None], LONE, usual)[:, None]
-        alone = (likelihood * prior).sum(axis=2, keepdims=True)
-        either = (1 - APART) * likelihood + APART * alone
         together = np.log(either).sum(axis=1, keepdims=True)
         chance = prior * np.exp(together - together.max(axis=2, keepdims=True))
         chance /= chance.sum(axis=2, keepdims=True)
         usual = (chance[~lone, 0].sum(axis=0) + BELIEF * USUAL) / ((~lone).sum() + BELIEF)
-    joined = chance * (1 - APART) * likelihood / either
-    chance = joined + (1 - joined.sum(axis=2, keepdims=True)) * likelihood * prior / alone
-    return (
-        np.einsum("bcs,sbcft->bcft", chance.astype(np.float32), 1 - 1 / (1 + (spread - 1) * MARGIN2)) * seen
-    )
-
-
-FLO = 0.0
+    chance = chance * (1 - APART) * likelihood / either
+    return np.einsum("bcs,sbcft->bcft", chance.astype(np.float32), 1 - 1 / spread) * seen

@@ -22,12 +22,10 @@ _LIKELY = (np.exp(-0.5 * (TIMES_S / 0.07) ** 2) * (CENTRES_HZ[:, None] < 90)).as
 class Templates:
     cells: Cells
     """[shapes, channels, bands, steps]"""
-    error: Signal
-    """The variance of each cell."""
 
     def extent(self) -> Signal:
         """The power around each QRS cell: where a beat may differ from its template, and by how much."""
-        return EXTENT(power(self.cells) + self.error)[frame.QRS] * frame.QRS_TAPER
+        return EXTENT(power(self.cells))[frame.QRS] * frame.QRS_TAPER
 
 
 def learn(cells: Cells, weight: Signal, members: Signal) -> Templates:
@@ -41,7 +39,7 @@ def learn(cells: Cells, weight: Signal, members: Signal) -> Templates:
     around = np.maximum(EVIDENCE(np.minimum(standing, 40)), 0.5 * standing * (standing > 10))
     margin = MARGINS[1] + (MARGINS[0] - MARGINS[1]) * _LIKELY
     gain = np.maximum(1 - margin / (around + 1e-9), 0)
-    return Templates(mean * gain, gain * SHARE / total)
+    return Templates(mean * gain)
 
 
 def reached(cells: Cells, level: Signal, seen: Signal, members: Signal) -> Mask:
