@@ -29,6 +29,15 @@ def test_in_noise_the_width_is_bounded_and_windows_stay_inside():
     np.testing.assert_array_equal(windows.mask(10000), expected)
 
 
+def test_a_pulse_ends_sooner_the_sooner_it_sinks_into_the_noise():
+    noise = np.random.default_rng(0).standard_normal(10000)
+    settings = WidthSettings(min_width_s=0.01, max_width_s=0.6)
+    silent, faint, loud = (
+        pulse_windows(pulses(0.03) + level * noise, 1000, EVENTS, settings).width_s for level in (0, 0.3, 1)
+    )
+    assert silent > faint > loud > 0.06
+
+
 @pytest.mark.parametrize("events", [EVENTS, EVENTS[:0]])
 def test_windows_survive_their_table(events):
     windows = pulse_windows(pulses(0.03), 1000, events, WidthSettings())

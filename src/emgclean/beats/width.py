@@ -11,7 +11,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from emgclean.arrays import Mask, Samples, Signal, Table
-from emgclean.beats.envelope import envelope_of
+from emgclean.beats.envelope import WIDEST_PULSE_S, envelope_of
 from emgclean.parameters import Parameters
 
 OVER_FLOOR = 3.0
@@ -68,13 +68,15 @@ def pulse_windows(source: Signal, fs: float, events: Samples, settings: WidthSet
     envelope = envelope_of(source, fs)
     reach = max(2, int(np.ceil(settings.max_width_s * envelope.fs)))
     variance = np.pad(envelope.rms**2, reach + 1)
-    noise = np.pad(envelope.floor**2, reach + 1)
-    centres = np.rint(envelope.frames(events)).astype(int) + reach + 1
+    frames = np.rint(envelope.frames(events)).astype(int)
+    centres = frames + reach + 1
     widths = np.zeros(len(events))
     for side in (-1, 1):
         slope = variance[centres[:, None] + side * np.arange(reach + 1)]
         here, peak = slope[:, :-1], slope[:, :1]
-        ended = here <= np.maximum(settings.threshold * peak, OVER_FLOOR * noise[centres, None])
+        # The floor is read beside the pulse, since under a wide one it is that pulse's own skirts.
+        floor = envelope.floor.take(frames + side * round(WIDEST_PULSE_S * envelope.fs), mode="clip")
+        ended = here <= np.maximum(settings.threshold * peak, OVER_FLOOR * floor[:, None] ** 2)
         ended |= (slope[:, 1:] > here) & (here < PAST_THE_TOP * peak)
         widths += np.where(ended.any(axis=1), ended.argmax(axis=1), reach)
     width_s = float(np.clip(np.median(widths) / envelope.fs, settings.min_width_s, settings.max_width_s))
