@@ -30,6 +30,7 @@ def test_what_is_plainly_no_recording_is_passed_over(tmp_path):
     touch(tmp_path, "a.csv", "a.hpf", "LICENSE", "LICENSE.delsys.txt", "README.md", "readme.txt", ".DS_Store")
     touch(tmp_path, "._a.csv", ".git/x.csv", "~$book.xlsx", "Thumbs.db", "setup.png", "config.yaml")
     touch(tmp_path, "recordings.tsv", "out/x.parquet", "old/recordings/a/raw.parquet", "old/cohort/m.csv")
+    touch(tmp_path, "stopped/emgclean.json", "stopped/state/lock", "stopped/recordings/a/raw.parquet")
     touch(tmp_path, "100.hea", "100.dat", "100.atr")
     (tmp_path / "loop").symlink_to(tmp_path)
     assert ids(tmp_path, [tmp_path / "out"]) == ["100", "a"]

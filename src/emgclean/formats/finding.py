@@ -77,7 +77,7 @@ def _walk(
     except PermissionError:
         raise Refused(f"{folder}: this folder cannot be opened. Allow reading it, or move it away.") from None
     names = {entry.name for entry in entries}
-    if parts and "recordings" in names and names & {"cohort", ".snakemake", ".emgclean"}:
+    if parts and ("emgclean.json" in names or {"recordings", "cohort"} <= names):
         return  # the results of another run
     in_bids = bids.DESCRIPTION in names
     files = []
