@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from emgclean.cli import slurm
+from emgclean.errors import Refused
 from emgclean.pipeline.folder import workflow_root
 
 SLURM = "slurm"
@@ -39,8 +40,16 @@ def open_cluster(
     if profile == SLURM:
         arguments += ["--profile", own_profile(SLURM), *slurm.slurm_arguments(out, partition, account)]
     else:
-        arguments += ["--profile", str(Path(profile).absolute()) if Path(profile).exists() else profile]
+        arguments += ["--profile", _other_profile(profile)]
     return Cluster(out, profile == SLURM, jobs or MOST_JOBS, arguments)
+
+
+def _other_profile(name: str) -> str:
+    from snakemake.cli import get_profile_dir
+
+    if (found := get_profile_dir(name)) is None:
+        raise Refused(f"There is no profile '{name}'. Give `{SLURM}`, or the folder of a Snakemake profile.")
+    return str(found[1].absolute())
 
 
 def own_profile(name: str) -> str:

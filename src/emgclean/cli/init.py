@@ -1,5 +1,6 @@
 """`emgclean init`."""
 
+import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -15,7 +16,7 @@ def init(
         Path, typer.Option("--output", "-o", metavar="FOLDER", help="Where to write the two files.")
     ] = Path(),
 ) -> None:
-    """Write an editable config.yaml and recordings.tsv for a study."""
+    """Write a study's config.yaml and recordings.tsv, for you to edit."""
     from emgclean.pipeline.account import counted
     from emgclean.pipeline.sheet import OPTIONAL, read_sheet, relative, write_sheet
     from emgclean.pipeline.study import found_entries, sheet_of
@@ -26,7 +27,8 @@ def init(
     for path in [config] if own_sheet else [config, sheet]:
         if path.exists():
             raise Refused(
-                f"{path} is there already, and is left as it is. Move it away, or give a folder after -o."
+                f"{path} is there already, and is left as it is. To add recordings, give each a row in the "
+                "sheet. To start anew, move the file away, or give a folder after -o."
             )
     if output.exists() and not output.is_dir():
         raise Refused(f"{output} is a file. Give a folder after -o.")
@@ -39,5 +41,6 @@ def init(
     say(
         f"{sheet} lists {counted(len(entries), 'recording')} of {counted(subjects, 'subject')}. "
         "Check the subjects, and add a column for each study factor, such as force.",
-        f"{config} holds every setting. Then run: emgclean run {config}",
+        "Recordings that you make later need a row there too.",
+        f"{config} holds every setting. Then run: emgclean run {shlex.quote(str(config))}",
     )

@@ -36,7 +36,7 @@ def run(
     ] = None,
     cores: Cores = None,
     fs: Annotated[
-        float | None, typer.Option(metavar="HZ", help="The sampling rate, if files give none.")
+        float | None, typer.Option(metavar="HZ", help="The sampling rate. It wins over a file's own.")
     ] = None,
     channels: Annotated[str | None, typer.Option(metavar="A,B", help="The EMG channels to clean.")] = None,
     reference: Annotated[str | None, typer.Option(metavar="NAME", help="The ECG lead, or none.")] = None,
@@ -72,7 +72,10 @@ def demo(
     ] = Path("demo"),
     cores: Cores = None,
 ) -> None:
-    """Simulate a study of 12 subjects at 4 forces, clean it by three methods, and compare them."""
+    """Simulate a study and clean it.
+
+    It has 12 subjects at 4 forces. Three methods clean it, and are compared.
+    """
     from emgclean.pipeline.demo import demo_values
     from emgclean.pipeline.settings import checked_settings
 
@@ -85,9 +88,11 @@ def _parted(arguments: Sequence[str]) -> tuple[dict[str, Any], list[str]]:
     """The settings given after --config, and Snakemake's other arguments."""
     import yaml
 
-    if arguments and Path(arguments[0]).exists():
+    # Left to Snakemake, the B of `--channels A, B` would be a target, and the run would be about A alone.
+    if arguments and not arguments[0].startswith("-"):
         raise Refused(
-            f"Give one folder, file or sheet as the data; {arguments[0]} is a second. Did a name need quotes?"
+            f"'{arguments[0]}' is a word too many. Give one folder, file or sheet as the data, and the "
+            "results' folder after -o. Put a name with spaces in 'quotes', and write a list as A,B."
         )
     typed, others, in_config = {}, [], False
     for argument in arguments:
@@ -147,8 +152,8 @@ def _carry_out(
                     sum(one.size for one in plan.study.entries if one.recording in plan.work)
                 )
             started = start(plan, cores)
-            ledger, waiting = plan.ledger, sum(entry.recording in plan.work for entry in plan.study.entries)
-            say(account.opening(started, len(plan.study.entries), waiting))
+            ledger = plan.ledger
+            say(*account.opening(plan, started))
             del plan
             if started.jobs:
                 if not _run_jobs(started, cores, cluster, arguments, lock.descriptor):

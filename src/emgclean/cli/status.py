@@ -11,7 +11,10 @@ STATES = ("done", "waiting", "failed", "skipped")
 
 
 def status(output: Annotated[Path, typer.Argument(metavar="OUT", help="The results' folder.")]) -> None:
-    """Show how many recordings are done, waiting and failed at each stage, and each failure's cause."""
+    """Show how far a run is, and what failed.
+
+    For each stage, how many recordings are done, waiting and failed; then each failure's cause and log.
+    """
     from emgclean.pipeline.account import tally
     from emgclean.pipeline.lock import in_use
     from emgclean.pipeline.standing import look

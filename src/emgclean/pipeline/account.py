@@ -4,8 +4,9 @@ from collections import Counter
 
 from emgclean.methods.registry import lookup
 from emgclean.pipeline.folder import REMOVED
-from emgclean.pipeline.plan import Plan
+from emgclean.pipeline.plan import NOT_DONE, Plan
 from emgclean.pipeline.run import Run
+from emgclean.pipeline.sheet import is_sheet
 from emgclean.pipeline.standing import Standing
 
 MOST_LISTED = 10
@@ -44,13 +45,21 @@ def intentions(plan: Plan) -> list[str]:
     return [f"{'stage':<{width}}  recordings  why", *lines]
 
 
-def opening(run: Run, recordings: int, waiting: int) -> str:
+def opening(plan: Plan, run: Run) -> list[str]:
+    entries, sheet = plan.study.entries, plan.settings.data
     if not run.jobs:
-        return "Nothing to be done: every result is up to date."
-    if not waiting:
-        return "Every recording is up to date; making the study's tables and report."
+        # Whoever has put a new subject's files beside the others must learn why they were passed over.
+        listed = [f"Only the recordings in {sheet} count: give a new one a row there."]
+        return ["Nothing to be done: every result is up to date.", *listed * bool(sheet and is_sheet(sheet))]
+    if not (waiting := [plan.work[entry.recording] for entry in entries if entry.recording in plan.work]):
+        return ["Every recording is up to date; making the study's tables and report."]
     methods = ", ".join(run.settings["methods"])
-    return f"Working on {waiting:,} of {counted(recordings, 'recording')}, with {methods}."
+    lines = [f"Working on {len(waiting):,} of {counted(len(entries), 'recording')}, with {methods}."]
+    # A flag that was forgotten this time shows here.
+    firsts = Counter(next(iter(work.reasons.items())) for work in waiting)
+    if any(why != NOT_DONE for _, why in firsts):
+        lines += [f"  {n:,} from {step} on: {why}" for (step, why), n in firsts.most_common(MOST_LISTED)]
+    return lines
 
 
 def tally(standing: Standing) -> str:
