@@ -15,6 +15,7 @@ include: "workflow/rules/signals.smk"
 include: "workflow/rules/beats.smk"
 include: "workflow/rules/cleaning.smk"
 include: "workflow/rules/cohort.smk"
+include: "workflow/rules/report.smk"
 
 
 rule all:

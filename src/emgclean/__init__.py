@@ -11,13 +11,15 @@ if TYPE_CHECKING:
     from emgclean.formats.reading import read
     from emgclean.methods.removal import remove_ecg
     from emgclean.pipeline.artifacts import load_artifact
+    from emgclean.report.figure import plot_artifact
 
-__all__ = ["condition", "load_artifact", "read", "remove_ecg"]
+__all__ = ["condition", "load_artifact", "plot_artifact", "read", "remove_ecg"]
 
 # Loaded on first use: every workflow job imports this package, and most need little of it.
 _HOMES = {
     "condition": "emgclean.filters.conditioning",
     "load_artifact": "emgclean.pipeline.artifacts",
+    "plot_artifact": "emgclean.report.figure",
     "read": "emgclean.formats.reading",
     "remove_ecg": "emgclean.methods.removal",
 }

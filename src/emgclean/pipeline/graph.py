@@ -8,6 +8,7 @@ from emgclean.pipeline.settings import EXPORT_FORMATS, Settings
 from emgclean.pipeline.step import Step
 
 STAGES = "emgclean.pipeline.stages"
+REPORT = "emgclean.report"
 MAKERS = {
     "dwt": "dwt",
     "sources": "ica",
@@ -46,7 +47,24 @@ def steps_of(settings: Settings) -> list[Step]:
         *(export_step(form, method) for form in settings.export for method in settings.methods),
     ]
     tables = Step("cohort", [f"{STAGES}.cohort"], after=_names(steps), inputs=["labels"], whole=True)
-    return [*steps, tables]
+    return [*steps, pages_step(steps), tables, report_step(steps)]
+
+
+def pages_step(steps: list[Step]) -> Step:
+    """It follows every step and needs none, so a recording has its page whatever failed."""
+    templates = [f"report/templates/{name}.html" for name in ("base", "unread", "recording", "provenance")]
+    return Step("pages", [f"{REPORT}.pages"], after=_names(steps), inputs=["name"], assets=templates)
+
+
+def report_step(steps: list[Step]) -> Step:
+    return Step(
+        "report",
+        [f"{REPORT}.index"],
+        after=[*_names(steps), "pages", "cohort"],
+        assets=["report/templates/*", "report/assets/*"],
+        lasting=["report/assets/", "report/subjects/"],
+        whole=True,
+    )
 
 
 def cancel_step(name: str, settings: Settings) -> Step:

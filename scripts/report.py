@@ -1,0 +1,4 @@
+from emgclean.pipeline.job import run_job
+from emgclean.report.index import compute
+
+run_job(snakemake, compute)

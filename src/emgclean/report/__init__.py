@@ -1,0 +1,1 @@
+"""The report: HTML pages made from stored artifacts. docs/report.md describes them."""

@@ -1,0 +1,48 @@
+// Building elements and wording numbers. Text goes in as text nodes only, so a user's names stay text.
+"use strict";
+
+const STATUS_SIGNS = { ok: "✓", warning: "!", failed: "✕" };
+const FONT = 'system-ui, "Segoe UI", Roboto, "Helvetica Neue", "Liberation Sans", Arial, sans-serif';
+const ROOT = document.documentElement.dataset.root;
+
+const byId = (id) => document.getElementById(id);
+const all = (selector) => [...document.querySelectorAll(selector)];
+
+function el(tag, attributes = {}, ...children) {
+  const node = document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes)) {
+    if (typeof value === "function") node[name] = value;
+    else if (value !== undefined) node.setAttribute(name, value);
+  }
+  for (const child of children.flat(2)) if (child || child === 0) node.append(child);
+  return node;
+}
+
+/** Three figures, as labels.py has them. */
+function numberText(value) {
+  if (!Number.isFinite(value)) return "–";
+  const text = Math.abs(value) >= 999.5 ? Math.round(value).toLocaleString("en") : `${+value.toPrecision(3)}`;
+  return text.replace("-", "−");
+}
+
+const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+const naturalOrder = new Intl.Collator("en", { numeric: true }).compare;
+
+/** Plotly reads a few HTML tags in its labels. */
+const plainLabel = (text) => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
+
+const badge = (status) => el("span", { class: `badge ${status}` }, `${STATUS_SIGNS[status]} ${status}`);
+
+/** Call `action` with true or false as the element comes near the screen or leaves it. */
+function watchVisibility(node, action) {
+  const tell = (entries) => action(entries.at(-1).isIntersecting);
+  new IntersectionObserver(tell, { rootMargin: "150px" }).observe(node);
+}
+
+for (const button of all("[data-copy]")) {
+  button.onclick = () => {
+    getSelection().selectAllChildren(byId(button.dataset.copy));
+    // The clipboard's newer interface is withheld from pages on disk by some browsers.
+    if (document.execCommand("copy")) button.textContent = "Copied";
+  };
+}

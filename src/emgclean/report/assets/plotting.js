@@ -1,0 +1,78 @@
+// What all charts share: Plotly's settings, axes and a legend.
+"use strict";
+
+const PLOT_CONFIG = { displayModeBar: false, doubleClick: false, showTips: false, showAxisDragHandles: false };
+const SYMBOL_SIGNS = {
+  circle: "●",
+  square: "■",
+  diamond: "◆",
+  "triangle-up": "▲",
+  "triangle-down": "▼",
+  cross: "✚",
+  x: "✖",
+};
+
+function plotLayout(width, height, margin) {
+  return {
+    width,
+    height,
+    margin: { ...margin, autoexpand: false },
+    font: { family: FONT, size: 12, color: "#1c2530" },
+    showlegend: false,
+    hovermode: false,
+    dragmode: false,
+    paper_bgcolor: "#fff",
+    plot_bgcolor: "#fff",
+  };
+}
+
+function plotAxis(title, more = {}) {
+  return {
+    title: { text: plainLabel(title), font: { size: 12 }, standoff: 6 },
+    showline: true,
+    linecolor: "#8b949e",
+    ticks: "outside",
+    ticklen: 3,
+    tickcolor: "#8b949e",
+    tickfont: { size: 11 },
+    gridcolor: "#eef0f3",
+    zeroline: false,
+    fixedrange: true,
+    exponentformat: "e",
+    ...more,
+  };
+}
+
+/** Names along an axis, at 0, 1, 2 and so on. They slant where they would collide, and need more margin. */
+function namedTicks(names, pixels) {
+  const [CHAR_PX, MOST_CHARS, LINE_PX] = [6.5, 24, 16];
+  const texts = names.map((name) => (name.length > MOST_CHARS ? `${name.slice(0, MOST_CHARS - 1)}…` : name));
+  const longestPx = CHAR_PX * Math.max(...texts.map((text) => text.length));
+  const slanted = longestPx + CHAR_PX > pixels / names.length;
+  const every = Math.ceil((LINE_PX * names.length) / pixels);
+  const tickvals = [...texts.keys()].filter((place) => place % every === 0);
+  return {
+    axis: {
+      tickvals,
+      ticktext: tickvals.map((place) => plainLabel(texts[place])),
+      tickangle: slanted ? -45 : 0,
+      range: [-0.5, names.length - 0.5],
+      showgrid: false,
+    },
+    extraPx: slanted ? 0.7 * longestPx : 0,
+  };
+}
+
+function swatch(style) {
+  const node = el("span", { class: "swatch", "aria-hidden": "true" });
+  if (style.marker) {
+    node.textContent = SYMBOL_SIGNS[style.marker.symbol];
+    node.style.color = style.marker.color;
+  } else if (style.fillcolor) {
+    Object.assign(node.style, { background: style.fillcolor, height: "12px" });
+  } else {
+    const dash = { dot: "dotted", dash: "dashed" }[style.line.dash] ?? "solid";
+    node.style.borderTop = `2px ${dash} ${style.line.color}`;
+  }
+  return node;
+}

@@ -1,0 +1,116 @@
+// A recording's page: one time span, channel and method, which every chart follows.
+"use strict";
+
+const FEWEST_SAMPLES = 10;
+const AROUND_S = 2; // Shown to either side of a beat or a time that a message names.
+const BEAT_STRIP_PX = 14;
+const RATE_PX = 56;
+
+const PAGE = JSON.parse(byId("page").textContent);
+const SERIES = [];
+const PACKED = JSON.parse(byId("series").textContent);
+for (const row of PACKED.series) SERIES.push(new Series(row, SERIES));
+const LAYERS = PAGE.layers.map((one) => ({ ...one, series: SERIES[one.series], style: PAGE.styles[one.style] }));
+const DURATION_S = PAGE.samples / PAGE.fs;
+const BEATS = new BeatList(PAGE);
+const CHARTS = new Map();
+
+const VIEW = {
+  from: 0,
+  to: DURATION_S,
+  channel: +byId("channel").value,
+  method: byId("method")?.value,
+
+  zoom(from, to) {
+    const span = Math.min(DURATION_S, Math.max(FEWEST_SAMPLES / PAGE.fs, to - from));
+    const start = span > to - from ? (from + to - span) / 2 : from;
+    this.from = Math.max(0, Math.min(DURATION_S - span, start));
+    this.to = this.from + span;
+    [byId("from").value, byId("to").value] = [this.from, this.to].map((timeS) => +timeS.toFixed(span < 1 ? 4 : 2));
+    for (const chart of CHARTS.values()) if (chart.picture.timed) chart.update();
+  },
+
+  /** Move by `shift` spans, and widen by `factor`. */
+  move(shift, factor) {
+    const span = this.to - this.from;
+    const middle = this.from + span * (0.5 + shift);
+    this.zoom(middle - (span * factor) / 2, middle + (span * factor) / 2);
+  },
+};
+
+function pictureOf(key) {
+  const picture = PAGE.pictures[key];
+  const panels = picture.panels.map((panel) => ({ ...panel, layers: panel.layers.map((one) => LAYERS[one]) }));
+  if (key !== "signals") return { ...picture, panels };
+  const { lines, rate, ...markers } = BEATS.layers;
+  for (const panel of panels) panel.layers.unshift(lines);
+  const strip = { label: "Beats", unit: "", layers: Object.values(markers), limits: [-1, 1], px: BEAT_STRIP_PX };
+  const rates = { label: "Heart rate, beat to beat", unit: "bpm", layers: [rate], px: RATE_PX };
+  return { ...picture, panels: [strip, ...panels, rates] };
+}
+
+function choose() {
+  const signals = CHARTS.get("signals");
+  const method = byId("method")?.value;
+  signals.hidden[PAGE.windowed.includes(method) ? "delete" : "add"]("Pulse windows");
+  Object.assign(VIEW, { channel: +byId("channel").value, method });
+  for (const node of all("[data-method]")) node.hidden = node.dataset.method !== method;
+  for (const chart of CHARTS.values()) chart.update();
+}
+
+function magnify() {
+  const signals = CHARTS.get("signals");
+  signals.ownScales = byId("magnify").checked;
+  signals.hidden[signals.ownScales ? "add" : "delete"]("Before cleaning");
+  signals.update();
+}
+
+function nextUnsure() {
+  const timesS = BEATS.unsure.map((beat) => beat / PAGE.fs);
+  const whole = VIEW.to - VIEW.from >= DURATION_S;
+  const timeS = timesS.find((one) => whole || one > VIEW.to) ?? timesS[0];
+  VIEW.zoom(timeS - AROUND_S, timeS + AROUND_S);
+}
+
+function offerControls() {
+  const moves = { earlier: [-0.8, 1], later: [0.8, 1], closer: [0, 0.4], wider: [0, 2.5] };
+  for (const [id, move] of Object.entries(moves)) byId(id).onclick = () => VIEW.move(...move);
+  const keys = { ArrowLeft: "earlier", ArrowRight: "later", "+": "closer", "-": "wider" };
+  document.onkeydown = (event) => {
+    const typing = event.target.matches("input[type=number], select");
+    if (keys[event.key] && !(typing || event.ctrlKey || event.metaKey || event.altKey)) byId(keys[event.key]).click();
+  };
+  byId("whole").onclick = () => VIEW.zoom(0, DURATION_S);
+  byId("from").onchange = byId("to").onchange = (event) => {
+    const [from, to, span] = [+byId("from").value, +byId("to").value, VIEW.to - VIEW.from];
+    if (from < to) VIEW.zoom(from, Math.min(to, Math.max(DURATION_S, from + span)));
+    else if (event.target.id === "from") VIEW.zoom(from, from + span);
+    else VIEW.zoom(to - span, to);
+  };
+  for (const id of ["channel", "method"]) byId(id)?.addEventListener("change", choose);
+  byId("magnify")?.addEventListener("change", magnify);
+  Object.assign(byId("unsure"), { hidden: !BEATS.unsure.length, onclick: nextUnsure });
+  for (const button of all("[data-from]")) {
+    button.onclick = () => {
+      VIEW.zoom(Math.max(0, button.dataset.from - AROUND_S), Math.min(DURATION_S, +button.dataset.to + AROUND_S));
+      byId("viewer").scrollIntoView();
+    };
+  }
+  byId("close-ups").hidden = !PACKED.closeUps.length;
+  byId("close-ups").append(
+    ...PACKED.closeUps.map(([from, to]) => {
+      const onclick = () => VIEW.zoom(from + 1 / PAGE.fs, to - 2 / PAGE.fs);
+      return el("button", { class: "link", onclick }, `${+from.toFixed(1)} to ${+to.toFixed(1)} s`);
+    }),
+  );
+}
+
+for (const node of all("[data-picture]")) {
+  CHARTS.set(node.dataset.picture, new Chart(node, pictureOf(node.dataset.picture), VIEW));
+}
+offerControls();
+offerCorrection(PAGE, BEATS, CHARTS.get("signals"), VIEW);
+choose();
+VIEW.zoom(0, DURATION_S);
+addEventListener("resize", () => CHARTS.forEach((chart) => chart.update()));
+addEventListener("beforeprint", () => CHARTS.forEach((chart) => chart.stale && chart.draw()));

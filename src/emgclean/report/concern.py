@@ -1,0 +1,26 @@
+"""How much a channel calls for a look. It puts the worst first; the quality checks alone set the status."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from emgclean.arrays import Signal
+from emgclean.metrics.quality import MOST_RESIDUE
+
+WORRYING_DOUBTFUL_PCT = 10.0
+WORRYING_CONFIDENCE = 0.8
+
+
+def concern(metrics: Mapping[str, Any]) -> Signal:
+    """For each row of a metrics table, its worst check: 0 is ideal, and about 1 is where warnings begin."""
+
+    def column(name: str) -> Signal:
+        return np.array(metrics.get(name, [np.nan] * len(metrics["method"])), np.float64)
+
+    checks = [
+        np.abs(np.log(np.maximum(column("residue"), 1e-3))) / np.log(MOST_RESIDUE),
+        column("beats_doubtful_pct") / WORRYING_DOUBTFUL_PCT,
+        (1 - column("beat_confidence")) / (1 - WORRYING_CONFIDENCE),
+    ]
+    return np.nan_to_num(np.fmax.reduce(checks))

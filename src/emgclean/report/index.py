@@ -1,0 +1,98 @@
+"""report: the cohort's page, the subjects' pages, and the files that all pages share.
+
+A subject's page is a shell that study.js fills in. So it holds no result that could go stale, and like the
+plotting library it is written only when it is missing or would differ.
+"""
+
+from collections import Counter
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from emgclean.pipeline.task import CohortTask
+from emgclean.report.paragraph import Account, methods_paragraph, versions_in
+from emgclean.report.pictures.styles import numbered, style_of
+from emgclean.report.rendering import HOME, rendered, script_json
+from emgclean.report.settings_table import settings_by_step, settings_rows
+from emgclean.report.study import STATUSES, Study, cohort_table, study_of
+
+MOST_LISTED = 1000
+"""In the plain list that a reader without JavaScript gets."""
+MOST_FAILURES = 200
+"""The table of recordings has the rest."""
+
+
+def compute(task: CohortTask) -> None:
+    study = study_of(task)
+    shared = {f"assets/{path.name}": path.read_bytes() for path in sorted((HOME / "assets").glob("*.*"))}
+    shared["assets/plotly.min.js"] = _plotly_js().read_bytes()
+    for subject, name in study.subjects.items():
+        shared[f"subjects/{name}.html"] = rendered("subject.html", subject=subject)
+    _bring_up_to_date(task, shared)
+    task.create("report/study.js").write_text(f"const STUDY = {script_json(_data(study))};\n", "ascii")
+    task.create("report/index.html").write_bytes(_cohort_page(task, study))
+
+
+def _plotly_js() -> Path:
+    """Found without importing Plotly, which would take longer than all else here."""
+    spec = find_spec("plotly")
+    if spec is None or spec.origin is None:
+        raise ModuleNotFoundError("plotly")
+    return Path(spec.origin).parent / "package_data" / "plotly.min.js"
+
+
+def _bring_up_to_date(task: CohortTask, files: dict[str, bytes]) -> None:
+    report = task.out / "report"
+    for path in (path for pattern in ("assets/*.*", "subjects/*.html") for path in report.glob(pattern)):
+        if path.relative_to(report).as_posix() not in files:
+            path.unlink()
+    for name, content in files.items():
+        if (report / name).is_file() and (report / name).read_bytes() == content:
+            task.keep(f"report/{name}")
+        else:
+            task.create(f"report/{name}").write_bytes(content)
+
+
+def _data(study: Study) -> dict[str, Any]:
+    return {
+        "recordings": study.rows,
+        "factors": study.factors,
+        "methods": [
+            {"name": name, "marker": style_of(numbered(index, "points"))["marker"]}
+            for index, name in enumerate(study.methods)
+        ],
+        "measures": [measure._asdict() for measure in study.measures],
+        "subjects": list(study.subjects.items()),
+    }
+
+
+def _cohort_page(task: CohortTask, study: Study) -> bytes:
+    pages = {entry.recording: task.outcomes[entry.recording]["pages"] for entry in task.entries}
+    accounts = [Account(*page.facts["account"]) for page in pages.values() if page.facts.get("account")]
+    uncleaned = sum(not any(row["means"]) for row in study.rows)
+    settings = settings_by_step(task)
+    (anova, about), (tukey, _) = cohort_table(task, "anova"), cohort_table(task, "tukey")
+    counts = Counter(row["status"] for row in study.rows)
+    failures = [row for row in study.rows if row["status"] == "failed"]
+    return rendered(
+        "index.html",
+        study=study,
+        counts={status: counts[status] for status in STATUSES},
+        corrected=sum(row["corrected"] for row in study.rows),
+        simulated=sum(row["simulated"] for row in study.rows),
+        failures=failures[:MOST_FAILURES],
+        unpaged=[(recording, page) for recording, page in pages.items() if not page.ok][:MOST_FAILURES],
+        most_listed=MOST_LISTED,
+        measures={measure.name: measure for measure in study.measures},
+        anova=_records(anova),
+        tukey=_records(tukey),
+        notes=about.get("notes", []),
+        tables=["recordings", "metrics", *["anova", "tukey", "means"] * bool(anova)],
+        paragraph=methods_paragraph(accounts, settings, uncleaned, tested=bool(anova.get("measure"))),
+        versions=versions_in(accounts) or [f"emgclean {task.run.version}"],
+        settings=settings_rows(settings),
+    )
+
+
+def _records(columns: dict[str, list[Any]]) -> list[dict[str, Any]]:
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]

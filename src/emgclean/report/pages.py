@@ -1,0 +1,217 @@
+"""pages: a page to each recording, whatever became of it, and a small picture for the lists.
+
+A page knows nothing of the study: its subject and factors come from study.js, so that no edit to the sheet
+makes it stale.
+"""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from markupsafe import Markup
+
+from emgclean.arrays import Table
+from emgclean.methods.registry import lookup
+from emgclean.metrics.beat_checks import LEAST_CONFIDENCE
+from emgclean.pipeline.stages.given import CLOSEST_S
+from emgclean.pipeline.task import Task
+from emgclean.pipeline.verdict import failure_in_words, verdict
+from emgclean.report import packing
+from emgclean.report.concern import concern
+from emgclean.report.gallery import Gallery, numbers
+from emgclean.report.labels import counted, duration_text, measures_among, number_text, shared_unit
+from emgclean.report.paragraph import account_of, methods_paragraph, versions_in
+from emgclean.report.pictures.parts import Picture
+from emgclean.report.pictures.signals import SignalPictures
+from emgclean.report.rendering import rendered, script_json
+from emgclean.report.sections import sections
+from emgclean.report.settings_table import settings_by_step, settings_rows
+from emgclean.report.stored import Stored
+from emgclean.report.thumbnail import thumbnail
+
+PAGE_BYTES_PER_S = 95_000
+PAGE_BYTES = (950_000, 9_500_000)
+"""The least and the most that a page may take: under 1 MB for 10 s, and under 10 MB for an hour."""
+LEAST_SIGNAL_SHARE = 0.3
+"""The signals get this much of it even where a day's beats alone fill the page."""
+MOST_VERSIONS = 64
+"""Channels times one more than the methods: beyond it, the small pictures leave no room for the signals."""
+FEWEST_CHANNELS = 3
+THUMBNAIL_S = 20.0
+TABULATED = (
+    "residue",
+    "heartbeat_left",
+    "emg_lost_pct",
+    "ecg_to_emg_db",
+    "power_removed_pct",
+    "rms",
+    "median_frequency_hz",
+    "snr_db",
+)
+SPAN = re.compile(r"(?<=from )(\d+(?:\.\d+)?) to (\d+(?:\.\d+)?) s\b|(?<=\bat )(\d+(?:\.\d+)?) s\b")
+SERIES = b"<!--series-->"
+
+
+def compute(task: Task) -> None:
+    stored, recording = Stored.of_task(task), task.entry.recording
+    account = account_of(stored)
+    settings = settings_by_step(task)
+    values = {
+        **_standing(task),
+        "recording": recording,
+        "file": Path(task.entry.path).name,
+        "sha256": task.entry.sha256,
+        "simulated": bool(stored.outline.get("simulated")),
+        "corrected": bool(stored.metadata("refine").get("corrected")),
+        "summary": _summary(task),
+        "paragraph": methods_paragraph([account] if account else [], settings),
+        "versions": versions_in([account]) if account else [f"emgclean {task.run.version}"],
+        "settings": settings_rows({**settings, "ingest": stored.metadata("ingest").get("parameters", {})}),
+    }
+    task.facts["account"] = account
+    page = _with_signals(task, stored, values) if stored.outline else rendered("unread.html", **values)
+    task.create(f"report/recordings/{recording}.html").write_bytes(page)
+
+
+def _with_signals(task: Task, stored: Stored, values: dict[str, Any]) -> bytes:
+    metrics = stored.table("metrics") if stored.methods else None
+    wanted = _worst_first(stored, metrics)[: max(FEWEST_CHANNELS, MOST_VERSIONS // (1 + len(stored.methods)))]
+    signals = SignalPictures(stored, wanted)
+    stages = sections(stored, signals, wanted)
+    pictures: dict[str, Picture | None] = {"signals": signals.of_channel()}
+    if stored.methods:
+        pictures.update(
+            average=signals.beat_average(), spectra=signals.spectra(), envelopes=signals.envelopes()
+        )
+        _save_thumbnail(task, stored, wanted[0])
+    pictures.update({section.step: section.picture for section in stages})
+    shown = {key: picture for key, picture in pictures.items() if picture and picture.panels}
+    gallery, duration_s = Gallery(shown), stored.outline["samples"] / signals.fs
+    beats = stored.table("refine") or {"sample": np.zeros(0, int), "confidence": np.zeros(0)}
+    data = {
+        **gallery.data,
+        "recording": task.entry.recording,
+        "fs": signals.fs,
+        "samples": stored.outline["samples"],
+        "beats": beats["sample"].tolist(),
+        "confidence": numbers(beats["confidence"]),
+        "sureConfidence": LEAST_CONFIDENCE,
+        "fused": [] if len(beats["sample"]) else stored.events("fuse").tolist(),
+        "closestS": CLOSEST_S,
+        "windowed": [method for method in stored.methods if "windows" in lookup(method).uses],
+    }
+    page = rendered(
+        "recording.html",
+        **values,
+        data=script_json(data),
+        pictures=shown,
+        stages=stages,
+        missing=[step for step in task.step.upstream if step not in stored.steps],
+        bulky=[name for name, step in task.run.steps.items() if step.bulky],
+        correctable=any("beats" in step.inputs for step in task.run.steps.values() if step.rule == "cancel"),
+        quoted=repr(task.entry.recording),
+        channels=[(channel, signals.name(channel)) for channel in signals.channels],
+        first_channel=wanted[0],
+        all_channels=len(stored.channels),
+        methods=_methods(task, stored),
+        table=_measures(stored, metrics, [signals.name(channel) for channel in wanted]) if metrics else None,
+    )
+    budget = int(np.clip(PAGE_BYTES_PER_S * duration_s, *PAGE_BYTES))
+    room = max(budget - len(page), int(LEAST_SIGNAL_SHARE * budget))
+    worth_s = _worth_a_close_up(values["warnings"], beats, signals.fs, duration_s)
+    allowed = packing.allowance(gallery.series, room, duration_s, worth_s)
+    series = script_json({"series": packing.packed(gallery.series, allowed), "closeUps": allowed.close_ups})
+    return page.replace(SERIES, series.encode())
+
+
+def _standing(task: Task) -> dict[str, Any]:
+    """The status, and what the user is told: each failure with its log, and each warning."""
+    outcomes = {step: task.outcomes[step] for step in task.step.upstream}
+    failures = [
+        (failure_in_words(step, outcome), outcome.log if outcome.status in ("error", "unfinished") else "")
+        for step, outcome in outcomes.items()
+        if outcome.status not in ("ok", "skipped")
+    ]
+    warnings = list(dict.fromkeys(text for outcome in outcomes.values() for text in outcome.warnings))
+    remarks = [text for outcome in outcomes.values() for text in outcome.facts.get("remarks", ())]
+    return {
+        "status": verdict(outcomes).status,
+        "failures": list(dict(failures).items()),
+        "warnings": warnings,
+        "remarks": [text for text in remarks if text not in warnings],
+        "linked": with_links,
+    }
+
+
+def _summary(task: Task) -> str:
+    facts = {name: value for step in task.step.upstream for name, value in task.outcomes[step].facts.items()}
+    if "fs" not in facts:
+        return ""
+    parts = [duration_text(facts["duration_s"]), f"{facts['fs']:g} Hz", counted(facts["channels"], "channel")]
+    if "beats" in facts:
+        parts.append(counted(facts["beats"], "beat"))
+    if facts.get("heart_rate_bpm"):
+        parts.append(f"{facts['heart_rate_bpm']:.0f} bpm")
+    return " · ".join(parts)
+
+
+def with_links(text: str) -> Markup:
+    """A message in which each span of time is a button that zooms to it."""
+    parts, end = [], 0
+    for match in SPAN.finditer(text):
+        start_s, stop_s = match[1] or match[3], match[2] or match[3]
+        button = Markup('<button class="link" data-from="{}" data-to="{}">{}</button>')
+        parts += [text[end : match.start()], button.format(start_s, stop_s, match[0])]
+        end = match.end()
+    return Markup().join([*parts, text[end:]])
+
+
+def _worst_first(stored: Stored, metrics: Table | None) -> list[int]:
+    count = len(stored.channels)
+    # The first method's rows come first, in the channels' order.
+    scores = concern(metrics)[:count] if metrics else np.zeros(count)
+    return np.argsort(-scores, kind="stable").tolist()
+
+
+def _methods(task: Task, stored: Stored) -> list[dict[str, Any]]:
+    checks = stored.metadata("metrics").get("checks", {})
+    names = [step.removeprefix("cancel/") for step in task.step.upstream if step.startswith("cancel/")]
+    return [
+        {
+            "name": name,
+            "cleaned": name in stored.methods,
+            # The first one's are at the top of the page already.
+            "checks": checks.get(name, []) if stored.methods[:1] != [name] else [],
+        }
+        for name in names
+    ]
+
+
+def _measures(stored: Stored, metrics: Table, shown: Sequence[str]) -> dict[str, Any]:
+    """Every channel for the first method, and the page's channels for the others."""
+    measures = measures_among([name for name in TABULATED if name in metrics], shared_unit(metrics["unit"]))
+    columns = [metrics[measure.name].tolist() for measure in measures]
+    rows = [
+        (method, channel, [number_text(column[row]) for column in columns])
+        for row, (method, channel) in enumerate(zip(metrics["method"], metrics["channel"], strict=True))
+        if method == stored.methods[0] or channel in shown
+    ]
+    return {"measures": measures, "rows": rows}
+
+
+def _worth_a_close_up(warnings: Sequence[str], beats: Table, fs: float, duration_s: float) -> list[float]:
+    """Where the warnings point, then the least sure beats, then anywhere."""
+    named = [float(match[1] or match[3]) + 1 for text in warnings for match in SPAN.finditer(text)]
+    unsure = np.argsort(beats["confidence"], kind="stable")[:100]
+    return [*named, *(beats["sample"][unsure] / fs).tolist(), *np.linspace(0, duration_s, 9).tolist()]
+
+
+def _save_thumbnail(task: Task, stored: Stored, channel: int) -> None:
+    count = round(THUMBNAIL_S * stored.outline["fs"])
+    before, after = (
+        stored.column(step, channel)[:count] for step in ("filter", f"cancel/{stored.methods[0]}")
+    )
+    task.create(f"report/recordings/{task.entry.recording}.svg").write_text(thumbnail(before, after), "ascii")
+    task.facts["pictured"] = stored.channels[channel]["name"]

@@ -1,0 +1,215 @@
+"""A methods paragraph for a paper, from what was really done to each recording."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from emgclean.filters.butterworth import under_nyquist
+from emgclean.methods.registry import NOUGAROU, lookup
+from emgclean.report.labels import counted, listed
+from emgclean.report.stored import Stored
+
+LOW_PASS = "subtracts the signal's low-passed version ({cutoff_hz:g} Hz, Butterworth, order {order})"
+NETWORK = "subtracts what a neural network of {hidden_units} hidden units predicts from the ECG lead"
+WAVELETS = "removes the wavelet coefficients under {below_hz:g} Hz that exceed {threshold_sd:g} SD"
+DEEDS = {
+    "beat-model": (
+        "learns a template of each shape of heartbeat from the recording itself, fits it to every beat by "
+        "least squares weighted by the inverse of the local EMG variance, and subtracts the fit"
+    ),
+    "local-lowpass": f"{LOW_PASS} in a window around each beat",
+    "local-lowpass-adaptive": (
+        "subtracts the signal's low-passed version ({strong_cutoff_hz:g}, {medium_cutoff_hz:g} or "
+        "{weak_cutoff_hz:g} Hz by the ECG's strength, Butterworth, order {order}) "
+        "in a window around each beat"
+    ),
+    "local-lowpass-threshold": f"{LOW_PASS} around each pulse of the cardiac source that passes a threshold",
+    "local-lowpass-dwt": f"{LOW_PASS} around each pulse of the wavelet band that passes a threshold",
+    "ssa": "removes the heart-like components of a singular spectrum analysis (window {window_s:g} s)",
+    "none": "removes nothing",
+    "highpass": "is a zero-phase high-pass filter ({cutoff_hz:g} Hz, Butterworth, order {order})",
+    "template": "subtracts each channel's average beat, from {before_s:g} s before to {after_s:g} s after it",
+    "gating": "sets the signal to zero for {width_s:g} s around each beat",
+    "fas": "estimates each QRS complex by filtering by adaptive sampling, and subtracts it",
+    "ica": (
+        "removes the cardiac independent components of the channels and of a reference made from their "
+        "{low_hz:g} to {high_hz:g} Hz band"
+    ),
+    "ica-reference": "removes the cardiac independent components of the channels and the ECG lead",
+    "hof": "subtracts the ECG lead through a filter fitted at rest, or else to the quietest stretches",
+    "rls": "cancels the ECG lead by recursive least squares (order {order}, forgetting {forgetting:g})",
+    "wavelet": WAVELETS,
+    "ann": NETWORK,
+    "ann-wavelet": f"{NETWORK}, then {WAVELETS}",
+    "wavelet-ica": "removes the cardiac ones among {sources} independent components of the wavelet bands",
+    "eemd-ica": (
+        "removes the cardiac ones among {sources} independent components of the ensemble empirical modes "
+        "({trials} trials)"
+    ),
+}
+"""What each method does, with its settings in place of the numbers. One that is missing is only named."""
+MOST_RATES = 3
+
+
+class Account(NamedTuple):
+    """What was done to one recording. It is kept among the facts of its page."""
+
+    fs: float
+    simulated: bool
+    mains_hz: float | None
+    """None if nothing was notched."""
+    origin: str | None
+    """Of the beats: `emg`, `lead` or `given`."""
+    beats: int
+    methods: list[str]
+    """Those that cleaned it."""
+    versions: str
+
+
+class Paragraph(NamedTuple):
+    text: str
+    references: list[str]
+
+
+def account_of(stored: Stored) -> Account | None:
+    """None if no method cleaned the recording."""
+    if not stored.methods:
+        return None
+    made = [stored.metadata(step) for step in stored.steps if not step.startswith("export/")]
+    releases = sorted({f"emgclean {one['version']}" for one in made})
+    libraries = sorted({f"{name} {number}" for one in made for name, number in one["libraries"].items()})
+    filtered = stored.metadata("filter")
+    return Account(
+        stored.outline["fs"],
+        stored.outline["simulated"],
+        filtered["mains_hz"] if filtered["notched_hz"] else None,
+        stored.metadata("refine").get("heartbeats", {}).get("origin"),
+        len(stored.events("refine")),
+        stored.methods,
+        ", ".join([*releases, *libraries]),
+    )
+
+
+def methods_paragraph(
+    accounts: Sequence[Account],
+    settings: Mapping[str, Mapping[str, Any]],
+    left_out: int = 0,
+    tested: bool = False,
+) -> Paragraph | None:
+    """`settings` are by step. `left_out` recordings were not cleaned; `tested` says that an ANOVA was run."""
+    if not accounts:
+        return None
+    counts = Counter(method for account in accounts for method in account.methods)
+    methods = [name for step in settings if (name := step.removeprefix("cancel/")) in counts and "/" in step]
+    uses = {use for method in methods for use in lookup(method).uses}
+    cited: list[str] = []
+    sentences = [
+        *_opening(accounts),
+        *_filtering(accounts, settings["filter"]),
+        *_beats(accounts, uses, settings, cited),
+    ]
+    for method in methods:
+        deed = f", which {DEEDS[method].format(**settings[f'cancel/{method}'])}" if method in DEEDS else ""
+        source = f" ({_cite(lookup(method).citation, cited)})" if lookup(method).citation else ""
+        opening = "The ECG was removed" if method == methods[0] else "For comparison, it was also removed"
+        sentences.append(
+            f"{opening}{_among(counts[method], accounts)} with the method {method}{source}{deed}."
+        )
+    if "beats" in uses and (none := sum(one.origin in ("emg", "lead") and not one.beats for one in accounts)):
+        idle = listed(method for method in methods if "beats" in lookup(method).uses)
+        sentences.append(f"No heartbeat was found{_among(none, accounts)}, so {idle} removed nothing there.")
+    if left_out:
+        sentences.append(f"A further {counted(left_out, 'recording')} could not be processed.")
+    if tested:
+        sentences.append(
+            "The methods were compared by one-way repeated-measures ANOVA with the subject as the unit, "
+            "with the Greenhouse-Geisser correction, and by Tukey's test."
+        )
+    return Paragraph(" ".join(sentences), cited)
+
+
+def versions_in(accounts: Iterable[Account]) -> list[str]:
+    found = {version for account in accounts for version in account.versions.split(", ")}
+    return sorted(found, key=lambda version: (not version.startswith("emgclean"), version.casefold()))
+
+
+def _opening(accounts: Sequence[Account]) -> list[str]:
+    simulated = sum(account.simulated for account in accounts)
+    kind = f"{'simulated ' * (simulated == len(accounts))}surface EMG recording"
+    what = f"The {kind}" if len(accounts) == 1 else f"The {counted(len(accounts), kind)}"
+    some = f", {simulated:,} of them simulated" * (0 < simulated < len(accounts))
+    release = listed(version for version in versions_in(accounts) if version.startswith("emgclean"))
+    rates = _values(account.fs for account in accounts)
+    verb = "was" if len(accounts) == 1 else "were"
+    return [f"{what} (sampled at {rates} Hz{some}) {verb} processed with {release}."]
+
+
+def _filtering(accounts: Sequence[Account], settings: Mapping[str, Any]) -> list[str]:
+    tops = {under_nyquist(settings["high_hz"], account.fs) for account in accounts}
+    top = f"{max(tops):.6g} Hz" + ", or 45 % of the sampling rate where that was lower" * (len(tops) > 1)
+    sentences = [
+        f"Signals were band-pass filtered from {settings['low_hz']:g} to {top} "
+        f"(Butterworth, order {settings['order']}, applied forward and backward)."
+    ]
+    grids = Counter(account.mains_hz for account in accounts if account.mains_hz)
+    for mains_hz, count in sorted(grids.items()):
+        where = ", wherever the spectrum showed it" * (settings["mains_hz"] == "auto")
+        sentences.append(
+            f"Mains interference at {mains_hz:g} Hz and its harmonics was notched"
+            f"{_among(count, accounts)}{where}."
+        )
+    if not grids:
+        sentences.append("No mains notch was applied.")
+    return sentences
+
+
+def _beats(
+    accounts: Sequence[Account], uses: set[str], settings: Mapping[str, Mapping[str, Any]], cited: list[str]
+) -> list[str]:
+    origins, sentences = Counter(account.origin for account in accounts), []
+    detected = len(accounts) - origins["given"]
+    if (origins["emg"] and "beats" in uses) or (detected and "windows" in uses):
+        count = detected if "windows" in uses else origins["emg"]
+        band = "{wavelet}, about {low_hz:g} to {high_hz:g} Hz".format(**settings["dwt"])
+        sentences.append(
+            f"Heartbeats were localized in the EMG{_among(count, accounts)} by a discrete wavelet transform "
+            f"({band}), independent component analysis and quasi-periodic event detection "
+            f"(after {_cite(NOUGAROU, cited)})."
+        )
+    if "beats" in uses and origins["emg"]:
+        sentences.append(
+            f"Starting from those events among others, the beats were tracked"
+            f"{_among(origins['emg'], accounts)} "
+            "with a matched filter."
+        )
+    if "beats" in uses and origins["lead"]:
+        sentences.append(f"Beats were tracked in the ECG lead{_among(origins['lead'], accounts)}.")
+    if origins["given"] and uses & {"beats", "windows", "fused_events", "given"}:
+        none = sum(account.origin == "given" and not account.beats for account in accounts)
+        empty = (
+            f" (an empty one, meaning no heartbeat{_among(none, accounts).replace(' in', ', in')})"
+            * bool(none)
+        )
+        sentences.append(
+            f"A list of beats supplied or corrected by the investigators replaced automatic detection"
+            f"{_among(origins['given'], accounts)}{empty}."
+        )
+    return sentences
+
+
+def _among(count: int, accounts: Sequence[Account]) -> str:
+    return "" if count == len(accounts) else f" in {counted(count, 'recording')}"
+
+
+def _values(numbers: Iterable[float]) -> str:
+    texts = list(dict.fromkeys(f"{number:.6g}" for number in sorted(numbers)))
+    return " or ".join(texts) if len(texts) <= MOST_RATES else f"{texts[0]} to {texts[-1]}"
+
+
+def _cite(citation: str, cited: list[str]) -> str:
+    """Note the reference, and give its authors and year as a text has them."""
+    if citation not in cited:
+        cited.append(citation)
+    authors, _, rest = citation.partition(" (")
+    names = [author.rpartition(" ")[0] for author in authors.split(", ")]
+    return f"{f'{names[0]} et al.' if len(names) > 2 else ' and '.join(names)}, {rest[:4]}"

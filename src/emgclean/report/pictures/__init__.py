@@ -1,0 +1,1 @@
+"""What is drawn of one recording, described apart from any plotting library."""

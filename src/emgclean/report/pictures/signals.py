@@ -1,0 +1,208 @@
+"""A recording before and after cleaning: over time, by frequency, and around the beats."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from emgclean.arrays import Samples, Signal
+from emgclean.methods.registry import METHODS
+from emgclean.metrics.spectra import power_spectrum
+from emgclean.report.labels import unit_text
+from emgclean.report.pictures.parts import Layer, Panel, Picture, Series, line, marks, spans
+from emgclean.report.stored import Stored
+
+FIRST, BESIDE, OTHER_METHOD, STAGE = range(4)
+"""The first number of a series' rank."""
+MOST_CARRIED = 2
+BEAT_S = (-0.25, 0.45)
+"""From the P wave to the end of the T wave."""
+BEAT_RATE_HZ = 500.0
+MOST_AVERAGED = 1000
+ENVELOPE_HOP_S = 0.025
+ENVELOPE_HOPS = 4
+SPECTRUM_DEPTH_DB = 70.0
+"""Below its peak. A notch goes far deeper, and would flatten all else."""
+PAST_THE_BAND = 1.1
+
+
+class SignalPictures:
+    """`channels` are those to show, by their place, the most wanted first."""
+
+    def __init__(self, stored: Stored, channels: Sequence[int]) -> None:
+        self.stored, self.channels = stored, sorted(channels)
+        self.fs: float = stored.outline["fs"]
+        self._places = {channel: place for place, channel in enumerate(channels)}
+        self._series: dict[tuple[str, int], Series] = {}
+
+    def name(self, channel: int) -> str:
+        return self.stored.channels[channel]["name"]
+
+    def unit(self, channel: int) -> str:
+        return unit_text(self.stored.channels[channel]["unit"])
+
+    def of_channel(self) -> Picture:
+        """The chosen channel: raw, cleaned and removed, over the lead and the carried channels."""
+        panels = []
+        for channel in self.channels:
+            unit, rows = self.unit(channel), []
+            if "ingest" in self.stored.steps:
+                rows.append(Panel("Raw, as recorded", unit, [line("", "raw", self._of("ingest", channel))]))
+            if layers := self._before_and_after(channel):
+                label = "Cleaned" if self.stored.methods else "Filtered"
+                rows.append(Panel(label, unit, [*self._windows, *layers], scale="emg"))
+            if self.stored.methods and "filter" in self.stored.steps:
+                layers = [
+                    line("Removed", "removed", self._removed(m, channel), m) for m in self.stored.methods
+                ]
+                rows.append(Panel("Removed", unit, [*self._windows, *layers, *self._own_beats], scale="emg"))
+            for row in rows:
+                row.channel = channel
+            panels += rows
+        return Picture([*panels, *self._carried], panel_px=104)
+
+    def stack(self, step: str) -> Picture:
+        """Every channel as `ingest` or `filter` left it."""
+        panels = [
+            Panel(self.name(channel), self.unit(channel), [line("", "raw", self._of(step, channel))])
+            for channel in self.channels
+        ]
+        return Picture([*panels, *self._carried * (step == "ingest")], panel_px=56)
+
+    def cleaned(self) -> Picture:
+        """Nougarou Fig. 3e."""
+        panels = [Panel(self.name(c), self.unit(c), self._before_and_after(c)) for c in self.channels]
+        return Picture(panels, panel_px=80 if len(panels) <= 8 else 56)
+
+    def spectra(self) -> Picture:
+        top_hz = PAST_THE_BAND * self.stored.metadata("filter")["parameters"]["high_hz"]
+
+        def spectrum(load: Callable[[], Signal], _channel: int) -> Series:
+            hertz, power = power_spectrum(load(), self.fs)
+            with np.errstate(divide="ignore"):
+                level = 10 * np.log10(power[1:][hertz[1:] <= top_hz])
+            return Series.of(
+                np.maximum(level, level.max(initial=-400) - SPECTRUM_DEPTH_DB), hertz[1], hertz[1]
+            )
+
+        panels = self._compared(spectrum, with_raw=True)
+        for panel in panels:
+            panel.unit = f"dB re 1 {panel.unit}²/Hz"
+        return Picture(panels, "Frequency (Hz)", panel_px=210)
+
+    def beat_average(self) -> Picture | None:
+        stride = max(1, int(self.fs / BEAT_RATE_HZ))
+        lags = np.arange(round(BEAT_S[0] * self.fs), round(BEAT_S[1] * self.fs), stride)
+        beats = self.stored.events("refine")
+        beats = beats[(beats + lags[0] >= 0) & (beats + lags[-1] < self.stored.outline["samples"])]
+        if not len(beats):
+            return None
+        rows = beats[:: 1 + len(beats) // MOST_AVERAGED, None] + lags
+
+        def average(load: Callable[[], Signal], _channel: int) -> Series:
+            pieces = load()[rows]
+            present = np.isfinite(pieces)
+            with np.errstate(invalid="ignore"):
+                mean = np.where(present, pieces, 0).sum(axis=0, dtype=np.float64) / present.sum(axis=0)
+            return Series.of(mean, 1000 * lags[0] / self.fs, 1000 * stride / self.fs)
+
+        return Picture(self._compared(average), "Time from the beat (ms)", panel_px=210)
+
+    def envelopes(self) -> Picture:
+        hop = max(1, round(ENVELOPE_HOP_S * self.fs))
+        hops = self.stored.outline["samples"] // hop
+
+        def envelope(load: Callable[[], Signal], channel: int) -> Series:
+            def moving_rms() -> Signal:
+                pieces = load()[: hops * hop].reshape(hops, hop)
+                energy = np.einsum("ij,ij->i", pieces, pieces, dtype=np.float64)
+                return np.sqrt(np.convolve(energy, np.ones(ENVELOPE_HOPS), "valid") / (ENVELOPE_HOPS * hop))
+
+            middle_s = (ENVELOPE_HOPS * hop - 1) / 2 / self.fs
+            rank = (BESIDE, self._places[channel])
+            return Series(moving_rms, hops - ENVELOPE_HOPS + 1, middle_s, hop / self.fs, rank)
+
+        panels = self._compared(envelope)
+        for panel in panels:
+            panel.limits = (0, 0)
+        return Picture(panels, panel_px=130)
+
+    def _compared(
+        self, measure: Callable[[Callable[[], Signal], int], Series], with_raw: bool = False
+    ) -> list[Panel]:
+        panels = []
+        for channel in self.channels:
+            versions: list[tuple[str, str, str, str | None]] = [
+                *[("Raw", "raw curve", "ingest", None)] * with_raw,
+                ("Before cleaning", "before curve", "filter", None),
+                *(("Cleaned", "cleaned curve", f"cancel/{method}", method) for method in self.stored.methods),
+            ]
+            layers = [
+                line(name, style, measure(self._of(step, channel).load, channel), method)
+                for name, style, step, method in versions
+            ]
+            panels.append(Panel(self.name(channel), self.unit(channel), layers, channel))
+        return panels
+
+    def _before_and_after(self, channel: int) -> list[Layer]:
+        layers = [
+            line("Cleaned", "cleaned", self._of(f"cancel/{m}", channel), m) for m in self.stored.methods
+        ]
+        if "filter" in self.stored.steps:
+            layers.insert(0, line("Before cleaning", "before", self._of("filter", channel)))
+        return layers
+
+    @cached_property
+    def _windows(self) -> list[Layer]:
+        if (table := self.stored.table("width")) is None:
+            return []
+        starts, stops = table["start"] / self.fs, (table["stop"] - 1) / self.fs
+        return [spans("Pulse windows", "window", starts, stops)]
+
+    @cached_property
+    def _own_beats(self) -> list[Layer]:
+        """Of the methods that neither take the tracked beats nor show theirs as windows."""
+        layers = []
+        for method in self.stored.methods:
+            beats: Samples | None = self.stored.metadata(f"cancel/{method}")["beats"]
+            if beats is not None and not {"beats", "windows"} & set(METHODS[method].uses):
+                layers.append(
+                    marks("This method's own beats", "candidate", np.array(beats) / self.fs, method)
+                )
+        return layers
+
+    @cached_property
+    def _carried(self) -> list[Panel]:
+        if (raw := self.stored.signals("ingest")) is None:
+            return []
+        panels = []
+        for role, step, what in (("ecg", "filter", "ECG lead, filtered"), ("aux", "ingest", "not cleaned")):
+            for index, channel in enumerate(raw.channels(role)[: MOST_CARRIED * (step in self.stored.steps)]):
+                layer = line("", "carried", self._timed(self._reader(step, index, role), (BESIDE, 0)))
+                panels.append(Panel(f"{channel['name']} ({what})", unit_text(channel["unit"]), [layer]))
+        return panels
+
+    def _of(self, step: str, channel: int) -> Series:
+        if (step, channel) not in self._series:
+            series = self._timed(self._reader(step, channel), self._rank(step, channel))
+            if step == "filter" and self.stored.methods:
+                first = self.stored.methods[0]
+                series.parts = (self._of(f"cancel/{first}", channel), self._removed(first, channel))
+            self._series[step, channel] = series
+        return self._series[step, channel]
+
+    def _removed(self, method: str, channel: int) -> Series:
+        before, after = self._reader("filter", channel), self._reader(f"cancel/{method}", channel)
+        series = self._timed(lambda: before() - after(), self._rank(f"cancel/{method}", channel))
+        return self._series.setdefault((f"removed/{method}", channel), series)
+
+    def _rank(self, step: str, channel: int) -> tuple[int, ...]:
+        method = self.stored.methods.index(step.partition("/")[2]) if "/" in step else 0
+        return (OTHER_METHOD if method else FIRST, self._places[channel], method)
+
+    def _reader(self, step: str, index: int, role: str = "emg") -> Callable[[], Signal]:
+        stored = self.stored
+        return lambda: stored.column(step, index, role)
+
+    def _timed(self, load: Callable[[], Signal], rank: tuple[int, ...]) -> Series:
+        return Series(load, self.stored.outline["samples"], 0.0, 1 / self.fs, rank)

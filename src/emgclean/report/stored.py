@@ -1,0 +1,95 @@
+"""One recording's artifacts, opened once each. A stage that failed, or whose file is not kept, gives None."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache, cached_property
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from emgclean.arrays import Samples, Signal, Table
+from emgclean.pipeline import store
+from emgclean.pipeline.artifacts import ARTIFACTS
+from emgclean.pipeline.task import Task
+
+MOST_HELD_VALUES = 4_000_000
+"""A signal up to this size is read whole and kept. A larger one is read a column at a time."""
+
+Described = tuple[Table, dict[str, Any]]
+
+
+def file_of(step: str) -> str:
+    """A step's artifact, from the recording's folder."""
+    stage, slash, method = step.partition("/")
+    return f"{ARTIFACTS[stage]}{slash}{method}.parquet"
+
+
+class Stored:
+    def __init__(
+        self,
+        home: Path,
+        steps: Sequence[str],
+        signals: Callable[[str], store.Signals],
+        table: Callable[[str], Described],
+    ) -> None:
+        self.home, self.steps = home, steps
+        self.methods = [step.removeprefix("cancel/") for step in steps if step.startswith("cancel/")]
+        self._signals, self._table = cache(signals), cache(table)
+        self._held: dict[tuple[str, str], Signal] = {}
+
+    @classmethod
+    def of_task(cls, task: Task) -> Self:
+        steps = [step for step in task.step.upstream if task.outcomes[step].ok]
+        return cls(task.out / "recordings" / task.entry.recording, steps, task.signals, task.table)
+
+    @classmethod
+    def of_folder(cls, home: Path) -> Self:
+        steps = [*ARTIFACTS, *(f"cancel/{path.stem}" for path in sorted(home.glob("cleaned/*.parquet")))]
+        return cls(
+            home,
+            [step for step in steps if (home / file_of(step)).is_file()],
+            lambda step: store.open_signals(home / file_of(step)),
+            lambda step: store.read_table(home / file_of(step)),
+        )
+
+    def signals(self, step: str) -> store.Signals | None:
+        return self._signals(step) if step in self.steps else None
+
+    def table(self, step: str) -> Table | None:
+        return self._table(step)[0] if step in self.steps else None
+
+    def metadata(self, step: str) -> dict[str, Any]:
+        if step not in self.steps:
+            return {}
+        is_signal = step.partition("/")[0] in ("ingest", "filter", "dwt", "ica", "cancel")
+        return self._signals(step).metadata if is_signal else self._table(step)[1]
+
+    def learnt(self, method: str, name: str) -> Table:
+        return store.read_table(self.home / "learnt" / method / f"{name}.parquet")[0]
+
+    def events(self, step: str) -> Samples:
+        table = self.table(step)
+        return np.zeros(0, np.int64) if table is None else table["sample"]
+
+    def column(self, step: str, index: int, role: str = "emg") -> Signal:
+        """The `index`th of the columns with that role."""
+        signals = self._signals(step)
+        channels = signals.metadata["channels"]
+        if signals.metadata["samples"] * len(channels) <= MOST_HELD_VALUES:
+            if (step, role) not in self._held:
+                self._held[step, role] = signals.read(role)
+            return self._held[step, role][:, index]
+        wanted = signals.channels(role)[index]
+        only = [channel if channel is wanted else {**channel, "role": ""} for channel in channels]
+        return replace(signals, metadata={**signals.metadata, "channels": only}).read(role)[:, 0]
+
+    @cached_property
+    def outline(self) -> dict[str, Any]:
+        """The metadata of a signal that has every EMG channel; empty if there is none."""
+        steps = ["ingest", "filter", *(f"cancel/{method}" for method in self.methods)]
+        return next((self.metadata(step) for step in steps if step in self.steps), {})
+
+    @cached_property
+    def channels(self) -> list[dict[str, str]]:
+        return [channel for channel in self.outline.get("channels", ()) if channel["role"] == "emg"]
