@@ -80,6 +80,19 @@ def test_emg_lost_is_measured_and_its_channel_named(steady):
     assert warning.startswith("EMG lost in channel left: 7")
 
 
+@pytest.mark.parametrize("with_heart", [True, False])
+def test_emg_lost_evenly_is_seen_too(steady, with_heart):
+    x, heartbeats = (steady.x, sure(steady.beats)) if with_heart else (steady.emg, Heartbeats())
+    (warning,) = assess(x, steady.emg * [1, 0.5], 1000, heartbeats, NAMES).warnings
+    assert warning.startswith("EMG lost throughout channel right: 75 %")
+
+
+@pytest.mark.parametrize("fs", [250, 1000, 4000])
+def test_removing_the_waves_of_a_heart_that_dwarfs_the_emg_is_no_loss(fs):
+    resting = simulate(10, fs, 2, ratio_db=-30, heart=Heart(t_height=1.2, ectopic=0.2))
+    assert "EMG lost" not in " ".join(said(resting, resting.beats))
+
+
 def test_unsure_beats_are_named_by_their_time_but_a_lone_one_is_not(steady):
     confidence = np.where((steady.beats > 12000) & (steady.beats < 19000), 0.4, 1)
     warnings = assess(steady.x, steady.emg, 1000, Heartbeats(steady.beats, confidence), NAMES).warnings

@@ -11,6 +11,7 @@ from emgclean.filters.runs import spans_in_words
 from emgclean.metrics.accuracy import MATCH_S, match_beats, offsets_to_nearest
 from emgclean.metrics.beat_checks import CLUSTER_BEATS, check_beats, clusters
 from emgclean.metrics.beat_locked import BeatLocked, beat_locked
+from emgclean.metrics.between_beats import between_beats, fast_power_kept
 
 COLUMNS = {
     "residue": "RMS of the cleaned signal at the beats over its RMS beside them; 1 is ideal",
@@ -64,8 +65,16 @@ def assess(
         "beats_doubtful_pct": np.full(len(locked), check.doubtful_pct),
     }
     warnings = check.warnings + _disagreement(heartbeats.samples, used_beats, fs, len(cleaned))
-    for name, one in zip(channels, locked, strict=True):
-        warnings += _channel_warnings(name, one, fs, len(cleaned))
+    between = between_beats(heartbeats.samples, len(cleaned), fs)
+    for name, one, before, after in zip(channels, locked, filtered.T, cleaned.T, strict=True):
+        # A loss that is as great beside the beats as at them escapes every ratio of the two.
+        if (kept := fast_power_kept(before, after, between)) < LEAST_KEPT**2:
+            warnings.append(
+                f"EMG lost throughout channel {name}: {100 * (1 - kept):.0f} % of its power at high "
+                "frequencies is gone where there is no beat."
+            )
+        else:
+            warnings += _channel_warnings(name, one, fs, len(cleaned))
     return Quality(columns, warnings)
 
 
