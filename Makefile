@@ -72,4 +72,5 @@ $(BIN)/python: | $(UV)
 # --inexact leaves alone whatever else you have installed there.
 $(READY): pyproject.toml uv.lock | $(BIN)/python
 	$(UV) sync --quiet --frozen --all-extras --inexact --compile-bytecode --python $(BIN)/python
+	$(BIN)/python -m compileall -q src
 	touch $@

@@ -28,11 +28,12 @@ LOADED_BY_NAME = {
     "emgclean.formats.reading": ["emgclean.formats.readers.*"],
     "emgclean.formats.writing": ["emgclean.formats.writers.*"],
     "emgclean.pipeline.stages.cancel": ["emgclean.methods.*", "emgclean.pipeline.stages.counterparts"],
+    "emgclean.report.index": ["plotly"],
     "emgclean.replications.experiment": ["emgclean.replications.experiments.*"],
     "emgclean.replications.finding": ["emgclean.replications.findings.*"],
     "emgclean.replications.scoring": ["emgclean.methods.*"],
 }
-"""What a module runs without an import statement to show for it."""
+"""What a module runs or reads without an import statement to show for it."""
 HEAD = f"""\
 # Written by `make envs`, from uv.lock. Snakemake and emgclean come from the environment that starts the run.
 channels:

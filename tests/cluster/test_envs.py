@@ -47,6 +47,10 @@ def pythons(tmp_path_factory):
     for file in FILES:
         found[file], site = venv_of(tmp_path_factory.mktemp(file.stem), pins(file))
         (site / "emgclean").symlink_to(ROOT / "src" / "emgclean")
+        (site / "emgclean.dist-info").mkdir()
+        (site / "emgclean.dist-info" / "METADATA").write_text(
+            f"Name: emgclean\nVersion: {version('emgclean')}\n"
+        )
     return found
 
 
@@ -133,7 +137,7 @@ def test_every_stage_method_and_export_runs_on_its_pins_alone(pythons, tmp_path)
 
 
 def test_every_format_is_read_on_ingests_pins_alone(pythons, tmp_path):
-    x = np.random.default_rng(0).normal(0, 20, (8192, 2))
+    x = np.random.default_rng(0).normal(0, 20, (10_000, 2))
     rows = []
     for make in MAKERS:
         (folder := tmp_path / make.__name__).mkdir()
