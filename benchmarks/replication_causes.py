@@ -1,4 +1,4 @@
-"""Three checks on why our figures differ from the published ones, as docs/replications.md cites them.
+"""Checks on why our figures differ from the published ones, as docs/replications.md cites them.
 
     python benchmarks/replication_causes.py DIR [DIR ...]
 
@@ -11,13 +11,37 @@ from pathlib import Path
 import numpy as np
 
 from emgclean import remove_ecg
+from emgclean.beats.chain import Chain, ChainSettings
+from emgclean.beats.select import SelectSettings
 from emgclean.methods.wavelet_ica import bands
-from emgclean.metrics.accuracy import snr_db
+from emgclean.metrics.accuracy import beat_count_error, snr_db
 from emgclean.metrics.published import rrmse_pct
 from emgclean.replications.data_files import find_data
-from emgclean.replications.experiments import golabbakhsh, taelman
+from emgclean.replications.experiments import golabbakhsh, taelman, willigenburg
 from emgclean.replications.recorded import Recorded
 from emgclean.replications.sources import unit_power
+from emgclean.simulate.mixture import recorded_ecg, simulate
+from emgclean.simulate.muscle import Contractions
+
+
+def faint_heart_miscounts(sources: Recorded, repeat: int) -> list[int]:
+    """M3's miscount at SIR 30 dB: as it is, in the paper's range of rates, and with deeper rests too."""
+    rng = np.random.default_rng(repeat)
+    views = sources.heart(rng, 10_000, 1000, 1)
+    heart, like = recorded_ecg(views.lead, views.beats), sources.spectrum_model(rng, 1000, 4)
+    ours, papers = SelectSettings(), SelectSettings(min_bpm=60, max_bpm=120)
+    miscounts = []
+    for rates, rests in ((ours, Contractions()), (papers, Contractions()), (papers, Contractions(rest=0.05))):
+        made = simulate(sir_db=30, heart=heart, like=like, contractions=rests, seed=repeat)
+        found = Chain(made.x, 1000, settings=ChainSettings(select=rates)).fused_events
+        miscounts.append(beat_count_error(made.beats, found))
+    return miscounts
+
+
+def modes_removed(sources: Recorded, repeat: int) -> list[int]:
+    """How many of its 16 modes `ica` removes in each of the five tasks."""
+    cases = willigenburg.cases(sources, np.random.default_rng(repeat), 30)
+    return [remove_ecg(case.x, case.fs, "ica").learnt["modes"]["removed"].sum() for case in cases]
 
 
 def settled_rls(sources: Recorded, repeat: int) -> list[float]:
@@ -45,6 +69,13 @@ def best_band_weights(sources: Recorded, repeat: int) -> float:
 
 def main() -> None:
     sources = Recorded(find_data(map(Path, sys.argv[1:])))
+    miscounts = np.mean([faint_heart_miscounts(sources, repeat) for repeat in range(100)], axis=0)
+    print(
+        "M3 miscounts at 30 dB: {:.1f}; from 60 to 120 bpm {:.1f}; and with deep rests {:.1f}".format(
+            *miscounts
+        )
+    )
+    print("modes that ica removes, by task:", np.mean([modes_removed(sources, r) for r in range(10)], axis=0))
     settled = np.mean([settled_rls(sources, repeat) for repeat in range(20)], axis=0)
     print(f"rls after 2 s: {settled[0]:.1f} dB with forgetting 0.999, {settled[1]:.1f} dB with 1")
     print("wavelet on EMG alone, dB:", *(f"{thresholded_clean_emg(sources, r):.1f}" for r in range(5)))

@@ -1,6 +1,6 @@
 """Accuracy, time and memory of every method: the table in docs/methods.md.
 
-    EMGCLEAN_TEST_DATA=FOLDER python benchmarks/which_method.py [--cases 9] [--methods A,B]
+    EMGCLEAN_TEST_DATA=FOLDER python benchmarks/which_method.py [--cases 39] [--methods A,B]
 
 FOLDER holds scorecard.py and signals/. Each method is measured in a process of its own, with one thread.
 """
@@ -34,6 +34,8 @@ HEADINGS = [
 ]
 SLOW = "eemd-ica"
 """It is scored on one channel of each case. On ten minutes it runs one trial: all take the same memory."""
+MOST_SLOW_CASES = 13
+"""One for each heart."""
 
 
 def measure(name: str, cases: int, data: Path) -> list[str]:
@@ -41,7 +43,7 @@ def measure(name: str, cases: int, data: Path) -> list[str]:
     import scorecard
 
     needs_lead = "lead" in METHODS[name].needs
-    channels = 1 if name == SLOW else 4
+    channels, cases = (1, min(cases, MOST_SLOW_CASES)) if name == SLOW else (4, cases)
 
     def remove(x, fs, lead):
         removal = remove_ecg(x, fs, name, lead)
@@ -83,7 +85,7 @@ def ten_minutes(name: str, needs_lead: bool) -> tuple[float, float]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--cases", type=int, default=9)
+    parser.add_argument("--cases", type=int, default=39)
     parser.add_argument("--methods", default=",".join(METHODS))
     parser.add_argument("--alone", help=argparse.SUPPRESS)
     args = parser.parse_args()

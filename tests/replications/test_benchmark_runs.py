@@ -36,6 +36,7 @@ def test_a_run_resumes_and_redoes_only_what_changed(tmp_path):
         done = benchmark("abbaspour", *arguments, source=checkout / "src")
         assert done.returncode == 0, done.stderr
         assert str(out / "index.html") in done.stdout
+        assert "ann-wavelet was not run." in done.stdout
         return pd.read_parquet(out / "results.parquet").set_index(["method", "condition", "measure"])
 
     first = run(1)

@@ -168,5 +168,6 @@ def _claims(name: str, results: Path) -> Iterator[str]:
 
     from emgclean.replications.finding import load_findings, verdicts
 
-    for text, verdict, _ in verdicts(load_findings(name), pd.read_parquet(results)):
+    for text, verdict, evidence in verdicts(load_findings(name), pd.read_parquet(results)):
         yield f"  {verdict:14}{text}"
+        yield f"  {'':16}{evidence}"

@@ -21,7 +21,7 @@ from emgclean.methods.single_channel_ica import SourceSettings, octaves, remove_
 from emgclean.progress import announce
 
 SIFTS = 10
-SECONDS_A_SAMPLE = 6e-6  # of one trial on one core of a 2020s server; only to say what is coming
+SECONDS_A_SAMPLE = 3.3e-6  # of one trial on one fast core; only to say what is coming
 
 
 class Settings(SourceSettings):

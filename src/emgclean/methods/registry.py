@@ -227,7 +227,7 @@ _ALL = [
         TAELMAN,
         "Splits each channel's empirical modes by ICA, and removes the sources that follow the beats.",
         uses=("beats",),
-        cost="very slow: about 40 s for each minute of each channel at 1000 Hz",
+        cost="very slow: 20 s or more for each minute of each channel at 1000 Hz",
     ),
 ]
 

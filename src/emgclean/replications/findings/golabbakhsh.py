@@ -47,7 +47,8 @@ FINDINGS = Findings(
         "harmonics. The paper gives neither the levels nor the taps: here the three have equal power and the "
         "taps are random. The SNR covers the whole signal, the filters' first steps included. "
         "beat-model gets no lead, and follows the filter stage, which notches the hum. The paper gives its "
-        "coherence only as a plot."
+        "coherence only as a plot. For order 20 with 0.999 its two tables give 20 dB and 16 dB; we show the "
+        "second."
     ),
     published={
         ("rls", condition_at(*setting), SNR): value

@@ -39,7 +39,8 @@ FINDINGS = Findings(
         "of one ECG, at nine levels of interference. The paper does not give its envelope; ours is a "
         "contraction every 2.5 s with a quarter of the amplitude in between. The paper has one real ECG; "
         "we draw a new heart for each repeat. Our M3 places each beat again by the mean pulse's shape; "
-        "'bare Table 1' is M3 without that step."
+        "'bare Table 1' is M3 without that step. beat-model also lists a beat that an end of the signal cuts "
+        "through, which counts here as an error, and lists none where it finds no heart."
     ),
     published={
         (label, condition, measure): value

@@ -31,7 +31,8 @@ FINDINGS = Findings(
         "One channel, with the ECG scaled by the paper's ten factors and to its 2 dB. The paper picks the "
         "cardiac sources by their correlation with the true ECG; we pick them blind, by how well they repeat "
         "with the beats. The paper builds its ECG from templates; ours varies from beat to beat. Unless a "
-        f"length is asked for, eemd-ica gets the first {EEMD_S} s only. beat-model follows the filter stage."
+        f"length is asked for, eemd-ica gets the first {EEMD_S} s only. beat-model follows the filter stage, "
+        "whose own change to the EMG counts in its error."
     ),
     published={(method, condition_at(2), RRMSE): 10 for method in METHODS},
     claims=[
