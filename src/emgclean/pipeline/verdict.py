@@ -12,7 +12,7 @@ class Verdict(NamedTuple):
 
 
 def verdict(outcomes: Mapping[str, Outcome]) -> Verdict:
-    """A method that declines a recording is a warning if another cleaned it. Other failures fail it."""
+    """A failure fails the recording, but for its page's, and a method's refusal where another cleaned it."""
     cleaned = any(outcome.ok for step, outcome in outcomes.items() if step.startswith("cancel/"))
     failures: list[str] = []
     warnings: list[str] = []
@@ -20,7 +20,9 @@ def verdict(outcomes: Mapping[str, Outcome]) -> Verdict:
         warnings += outcome.warnings
         if outcome.status not in ("ok", "skipped"):
             declined = step.startswith("cancel/") and outcome.status in ("lacking", "refused")
-            (warnings if declined and cleaned else failures).append(failure_in_words(step, outcome))
+            harmless = (declined and cleaned) or step == "pages"
+            if outcome.message not in failures:  # A bad correction is refused by each step that reads it.
+                (warnings if harmless else failures).append(failure_in_words(step, outcome))
     # Such as that there is no heart: the user must be told, and nothing need be wrong.
     remarks = [text for outcome in outcomes.values() for text in outcome.facts.get("remarks", ())]
     message = " ".join(dict.fromkeys(_sentence(text) for text in failures + warnings + remarks))

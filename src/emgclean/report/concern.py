@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 
 from emgclean.arrays import Signal
+from emgclean.metrics.beat_checks import LEAST_CONFIDENCE
 from emgclean.metrics.quality import MOST_RESIDUE
 
 WORRYING_DOUBTFUL_PCT = 10.0
-WORRYING_CONFIDENCE = 0.8
+NO_HEART = 0.9
+"""For a recording in which none was found. Nothing was removed, and no check can tell whether rightly."""
 
 
 def concern(metrics: Mapping[str, Any]) -> Signal:
@@ -21,6 +23,6 @@ def concern(metrics: Mapping[str, Any]) -> Signal:
     checks = [
         np.abs(np.log(np.maximum(column("residue"), 1e-3))) / np.log(MOST_RESIDUE),
         column("beats_doubtful_pct") / WORRYING_DOUBTFUL_PCT,
-        (1 - column("beat_confidence")) / (1 - WORRYING_CONFIDENCE),
+        (1 - column("beat_confidence")) / (1 - LEAST_CONFIDENCE),
     ]
     return np.nan_to_num(np.fmax.reduce(checks))

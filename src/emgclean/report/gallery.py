@@ -1,5 +1,6 @@
 """A page's pictures as JSON. A series or a list of events that several of them show is stored once."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -55,8 +56,7 @@ def numbers(values: np.ndarray | None) -> list[float | None] | None:
     if values is None:
         return None
     rounded = np.round(values.astype(np.float64), DECIMALS)
-    finite = np.isfinite(rounded)
-    return (rounded if finite.all() else np.where(finite, rounded.astype(object), None)).tolist()
+    return [value if math.isfinite(value) else None for value in rounded.tolist()]
 
 
 def _given(fields: dict[str, Any]) -> dict[str, Any]:

@@ -69,7 +69,7 @@ def _data(study: Study) -> dict[str, Any]:
 def _cohort_page(task: CohortTask, study: Study) -> bytes:
     pages = {entry.recording: task.outcomes[entry.recording]["pages"] for entry in task.entries}
     accounts = [Account(*page.facts["account"]) for page in pages.values() if page.facts.get("account")]
-    uncleaned = sum(not any(row["means"]) for row in study.rows)
+    uncleaned = sum(page.ok for page in pages.values()) - len(accounts)
     settings = settings_by_step(task)
     (anova, about), (tukey, _) = cohort_table(task, "anova"), cohort_table(task, "tukey")
     counts = Counter(row["status"] for row in study.rows)

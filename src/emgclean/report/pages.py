@@ -4,25 +4,24 @@ A page knows nothing of the study: its subject and factors come from study.js, s
 makes it stale.
 """
 
-import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from markupsafe import Markup
 
 from emgclean.arrays import Table
 from emgclean.methods.registry import lookup
 from emgclean.metrics.beat_checks import LEAST_CONFIDENCE
 from emgclean.pipeline.stages.given import CLOSEST_S
 from emgclean.pipeline.task import Task
-from emgclean.pipeline.verdict import failure_in_words, verdict
 from emgclean.report import packing
 from emgclean.report.concern import concern
 from emgclean.report.gallery import Gallery, numbers
-from emgclean.report.labels import counted, duration_text, measures_among, number_text, shared_unit
+from emgclean.report.heading import heading, times_in
+from emgclean.report.labels import measures_among, number_text, shared_unit
 from emgclean.report.paragraph import account_of, methods_paragraph, versions_in
+from emgclean.report.pictures.localization import LONGEST_INTERVAL_S
 from emgclean.report.pictures.parts import Picture
 from emgclean.report.pictures.signals import SignalPictures
 from emgclean.report.rendering import rendered, script_json
@@ -50,7 +49,6 @@ TABULATED = (
     "median_frequency_hz",
     "snr_db",
 )
-SPAN = re.compile(r"(?<=from )(\d+(?:\.\d+)?) to (\d+(?:\.\d+)?) s\b|(?<=\bat )(\d+(?:\.\d+)?) s\b")
 SERIES = b"<!--series-->"
 
 
@@ -59,13 +57,12 @@ def compute(task: Task) -> None:
     account = account_of(stored)
     settings = settings_by_step(task)
     values = {
-        **_standing(task),
+        **heading(task),
         "recording": recording,
         "file": Path(task.entry.path).name,
         "sha256": task.entry.sha256,
         "simulated": bool(stored.outline.get("simulated")),
         "corrected": bool(stored.metadata("refine").get("corrected")),
-        "summary": _summary(task),
         "paragraph": methods_paragraph([account] if account else [], settings),
         "versions": versions_in([account]) if account else [f"emgclean {task.run.version}"],
         "settings": settings_rows({**settings, "ingest": stored.metadata("ingest").get("parameters", {})}),
@@ -90,6 +87,7 @@ def _with_signals(task: Task, stored: Stored, values: dict[str, Any]) -> bytes:
     shown = {key: picture for key, picture in pictures.items() if picture and picture.panels}
     gallery, duration_s = Gallery(shown), stored.outline["samples"] / signals.fs
     beats = stored.table("refine") or {"sample": np.zeros(0, int), "confidence": np.zeros(0)}
+    selection = stored.table("select")
     data = {
         **gallery.data,
         "recording": task.entry.recording,
@@ -100,6 +98,8 @@ def _with_signals(task: Task, stored: Stored, values: dict[str, Any]) -> bytes:
         "sureConfidence": LEAST_CONFIDENCE,
         "fused": [] if len(beats["sample"]) else stored.events("fuse").tolist(),
         "closestS": CLOSEST_S,
+        "longestS": LONGEST_INTERVAL_S,
+        "source": selection["source"][selection["chosen"]][0].item() if selection else None,
         "windowed": [method for method in stored.methods if "windows" in lookup(method).uses],
     }
     page = rendered(
@@ -126,53 +126,13 @@ def _with_signals(task: Task, stored: Stored, values: dict[str, Any]) -> bytes:
     return page.replace(SERIES, series.encode())
 
 
-def _standing(task: Task) -> dict[str, Any]:
-    """The status, and what the user is told: each failure with its log, and each warning."""
-    outcomes = {step: task.outcomes[step] for step in task.step.upstream}
-    failures = [
-        (failure_in_words(step, outcome), outcome.log if outcome.status in ("error", "unfinished") else "")
-        for step, outcome in outcomes.items()
-        if outcome.status not in ("ok", "skipped")
-    ]
-    warnings = list(dict.fromkeys(text for outcome in outcomes.values() for text in outcome.warnings))
-    remarks = [text for outcome in outcomes.values() for text in outcome.facts.get("remarks", ())]
-    return {
-        "status": verdict(outcomes).status,
-        "failures": list(dict(failures).items()),
-        "warnings": warnings,
-        "remarks": [text for text in remarks if text not in warnings],
-        "linked": with_links,
-    }
-
-
-def _summary(task: Task) -> str:
-    facts = {name: value for step in task.step.upstream for name, value in task.outcomes[step].facts.items()}
-    if "fs" not in facts:
-        return ""
-    parts = [duration_text(facts["duration_s"]), f"{facts['fs']:g} Hz", counted(facts["channels"], "channel")]
-    if "beats" in facts:
-        parts.append(counted(facts["beats"], "beat"))
-    if facts.get("heart_rate_bpm"):
-        parts.append(f"{facts['heart_rate_bpm']:.0f} bpm")
-    return " · ".join(parts)
-
-
-def with_links(text: str) -> Markup:
-    """A message in which each span of time is a button that zooms to it."""
-    parts, end = [], 0
-    for match in SPAN.finditer(text):
-        start_s, stop_s = match[1] or match[3], match[2] or match[3]
-        button = Markup('<button class="link" data-from="{}" data-to="{}">{}</button>')
-        parts += [text[end : match.start()], button.format(start_s, stop_s, match[0])]
-        end = match.end()
-    return Markup().join([*parts, text[end:]])
-
-
 def _worst_first(stored: Stored, metrics: Table | None) -> list[int]:
     count = len(stored.channels)
     # The first method's rows come first, in the channels' order.
     scores = concern(metrics)[:count] if metrics else np.zeros(count)
-    return np.argsort(-scores, kind="stable").tolist()
+    checks = " ".join(next(iter(stored.metadata("metrics").get("checks", {}).values()), []))
+    named = [any(f"channel {one['name']}{end}" in checks for end in " :.") for one in stored.channels]
+    return sorted(range(count), key=lambda channel: (not named[channel], -scores[channel]))
 
 
 def _methods(task: Task, stored: Stored) -> list[dict[str, Any]]:
@@ -203,7 +163,7 @@ def _measures(stored: Stored, metrics: Table, shown: Sequence[str]) -> dict[str,
 
 def _worth_a_close_up(warnings: Sequence[str], beats: Table, fs: float, duration_s: float) -> list[float]:
     """Where the warnings point, then the least sure beats, then anywhere."""
-    named = [float(match[1] or match[3]) + 1 for text in warnings for match in SPAN.finditer(text)]
+    named = [start_s + 1 for text in warnings for start_s in times_in(text)]
     unsure = np.argsort(beats["confidence"], kind="stable")[:100]
     return [*named, *(beats["sample"][unsure] / fs).tolist(), *np.linspace(0, duration_s, 9).tolist()]
 

@@ -101,7 +101,7 @@ def methods_paragraph(
         return None
     counts = Counter(method for account in accounts for method in account.methods)
     methods = [name for step in settings if (name := step.removeprefix("cancel/")) in counts and "/" in step]
-    uses = {use for method in methods for use in lookup(method).uses}
+    uses: set[str] = {use for method in methods for use in lookup(method).uses}
     cited: list[str] = []
     sentences = [
         *_opening(accounts),
@@ -111,7 +111,9 @@ def methods_paragraph(
     for method in methods:
         deed = f", which {DEEDS[method].format(**settings[f'cancel/{method}'])}" if method in DEEDS else ""
         source = f" ({_cite(lookup(method).citation, cited)})" if lookup(method).citation else ""
-        opening = "The ECG was removed" if method == methods[0] else "For comparison, it was also removed"
+        opening = (
+            "The ECG was removed" if method == methods[0] else "For comparison, signals were also processed"
+        )
         sentences.append(
             f"{opening}{_among(counts[method], accounts)} with the method {method}{source}{deed}."
         )

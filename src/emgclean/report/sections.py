@@ -83,9 +83,9 @@ def sections(stored: Stored, signals: SignalPictures, wanted: Sequence[int]) -> 
     if "refine" in stored.steps:
         add("refine", _refine_text(stored), drawn.refine() if len(stored.events("refine")) else None)
     if (windows := stored.table("width")) is not None:
-        add("width", _width_text(windows), drawn.width())
+        add("width", _width_text(windows, stored.metadata("width")["parameters"]), drawn.width())
     if stored.methods:
-        text = "Every channel before and after the chosen method."
+        text = "The channels before and after the chosen method."
         files = [file_of(f"cancel/{method}") for method in stored.methods]
         found.append(Section("cancel", text, signals.cleaned(), files, TITLES["cancel"]))
         found += [section for method in stored.methods for section in _learnt(stored, method, wanted)]
@@ -97,7 +97,7 @@ def sections(stored: Stored, signals: SignalPictures, wanted: Sequence[int]) -> 
 
 
 def _found(stored: Stored, step: str) -> str:
-    return f"That makes {len(stored.events(step)):,}."
+    return f"{counted(len(stored.events(step)), 'event')} in all."
 
 
 def _dwt_text(stored: Stored) -> str:
@@ -133,11 +133,13 @@ def _refine_text(stored: Stored) -> str:
     return " ".join([*sentences, *about["notes"]])
 
 
-def _width_text(windows: Table) -> str:
+def _width_text(windows: Table, settings: dict[str, float]) -> str:
     if not len(windows["sample"]):
         return "There are no events, and so no windows."
+    limits = f"{1000 * settings['min_width_s']:g} to {1000 * settings['max_width_s']:g} ms"
     return (
-        f"A window of {1000 * windows['width_s'][0]:.0f} ms, the median width of a pulse, around each event. "
+        f"A window of {1000 * windows['width_s'][0]:.0f} ms around each event: "
+        f"the median width of a pulse, kept within {limits}. "
         "The local-lowpass methods clean only inside such windows."
     )
 

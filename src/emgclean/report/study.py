@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 
 from emgclean.pipeline.artifacts import METADATA_KEY
 from emgclean.pipeline.task import CohortTask
-from emgclean.report.concern import concern
+from emgclean.report.concern import NO_HEART, concern
 from emgclean.report.labels import Measure, measures_among, shared_unit
 
 STATUSES = ("failed", "warning", "ok")
@@ -57,7 +57,9 @@ def study_of(task: CohortTask) -> Study:
                 "beats": row["beats"],
                 "bpm": _rounded(row["heart_rate_bpm"]),
                 "seconds": _rounded(row["duration_s"]),
-                "concern": _rounded(scores[first].max(initial=0)),
+                "concern": _rounded(
+                    scores[first].max(initial=NO_HEART * (row["beats"] == 0 and not row["corrected"]))
+                ),
                 "residue": _worst_residue([metrics["residue"][index] for index in first]),
                 "confidence": _rounded(metrics["beat_confidence"][first[0]]) if first else None,
                 "page": page.ok,
@@ -65,7 +67,9 @@ def study_of(task: CohortTask) -> Study:
                 "means": [_means(values[by_method[name]]) if name in by_method else None for name in methods],
             }
         )
-    rows.sort(key=lambda row: (STATUSES.index(row["status"]), -row["concern"]))
+    # A doubt about the cleaning comes before a remark on the file, which a whole study may share.
+    doubted = {recording for recording, outcomes in task.outcomes.items() if outcomes["metrics"].warnings}
+    rows.sort(key=lambda row: (STATUSES.index(row["status"]), row["id"] not in doubted, -row["concern"]))
     subjects = {subject: page_name(subject) for subject in recordings["subject"]}
     return Study(rows, about["factors"], methods, measures, subjects)
 

@@ -72,7 +72,8 @@ class BeatList {
     for (const [name, beats] of Object.entries(shown)) {
       Object.assign(this.layers[name], { x: beats.map((beat) => beat / fs), y: beats.map(() => 0) });
     }
-    this.layers.rate.y = shown.rate.map((beat, index) => (60 * fs) / (beat - this.beats[index]));
+    const intervalsS = shown.rate.map((beat, index) => (beat - this.beats[index]) / fs);
+    this.layers.rate.y = intervalsS.map((one) => (one > this.page.longestS ? null : 60 / one));
   }
 
   get unsaved() {

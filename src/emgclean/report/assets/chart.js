@@ -3,9 +3,11 @@
 
 const MARGIN = { l: 72, r: 16, t: 0, b: 42 };
 const LABEL_PX = 24;
-const PX_PER_UPRIGHT = 5; // Closer lines would hide the signal.
+const PX_PER_UPRIGHT = 14; // Closer lines would hide the signal.
+const PX_PER_MARKER = 10;
 const PX_PER_DOT = 6; // With so much room, each sample gets a dot.
 const CLICK_PX = 4; // A longer move is a drag.
+const DOUBLE_CLICK_MS = 300; // A double click picks once.
 
 class Chart {
   /** `view` holds what all charts follow: `from`, `to`, `channel` and `method`. */
@@ -30,7 +32,9 @@ class Chart {
   }
 
   panels() {
-    return this.picture.panels.filter((panel) => (panel.channel ?? this.view.channel) === this.view.channel);
+    const { channel } = this.view;
+    const wanted = (panel) => (panel.channel ?? channel) === channel && (!panel.forPicking || this.onPick);
+    return this.picture.panels.filter(wanted);
   }
 
   layers(panel) {
@@ -47,7 +51,6 @@ class Chart {
 
   makeCells() {
     if (this.body.children.length) return;
-    this.body.classList.toggle("single", this.panels().length === 1);
     for (const panel of this.panels()) {
       this.body.appendChild(el("div")).style.minHeight = `${this.heightOf(panel) + LABEL_PX + MARGIN.b}px`;
     }
@@ -78,16 +81,16 @@ class Chart {
 
   drawLegend() {
     const named = this.panels().flatMap((panel) => this.layers(panel).filter((layer) => layer.name));
-    const styles = new Map(named.filter((one) => one.series || one.x.length).map((one) => [one.name, one.style]));
-    const entry = ([name, style]) => {
+    const layers = new Map(named.filter((one) => one.series || one.x.length).map((one) => [one.name, one]));
+    const entry = ({ name, style, kind }) => {
       const onclick = () => {
         if (!this.hidden.delete(name)) this.hidden.add(name);
         this.update();
       };
       const attributes = { "aria-pressed": !this.hidden.has(name), title: "Show or hide", onclick };
-      return el("button", attributes, swatch(style), name);
+      return el("button", attributes, swatch(style, kind === "marks"), name);
     };
-    this.legend.replaceChildren(...[...styles].map(entry));
+    this.legend.replaceChildren(...[...layers.values()].map(entry));
   }
 
   drawStack(drawn, width, pixels) {
@@ -134,9 +137,10 @@ class Chart {
     Plotly.react(cell, traces, layout, PLOT_CONFIG);
   }
 
-  yAxis({ panel, range }) {
-    const bare = panel.unit ? {} : { showticklabels: false, ticks: "", showgrid: false, showline: false };
-    return plotAxis("", { range, type: "linear", nticks: Math.max(3, Math.round(this.heightOf(panel) / 26)), ...bare });
+  yAxis({ panel, range, shapes }) {
+    const filled = shapes.some(({ extent: [low, high] }) => low <= high);
+    const ticks = panel.unit && filled ? roundTicks(range, this.heightOf(panel)) : { visible: false };
+    return plotAxis("", { range, type: "linear", ...ticks });
   }
 
   /** A line that follows the pointer with its time, and clicks for `onPick`. */
@@ -158,12 +162,15 @@ class Chart {
     };
     this.body.onpointerleave = () => (cursor.hidden = true);
     // During a press Plotly covers the page, so the release is heard on the document.
+    let last = { timeStamp: -Infinity };
     this.body.onpointerdown = (press) => {
       const { inside, timeS, perPxS } = pointed(press);
+      const again = press.timeStamp - last.timeStamp < DOUBLE_CLICK_MS && Math.abs(press.x - last.x) <= CLICK_PX;
+      last = press;
       const released = (release) => {
         if (inside && Math.abs(release.clientX - press.clientX) <= CLICK_PX) this.onPick?.(timeS, perPxS);
       };
-      if (press.button === 0) document.addEventListener("pointerup", released, { once: true });
+      if (press.button === 0 && !again) document.addEventListener("pointerup", released, { once: true });
     };
   }
 }
@@ -186,9 +193,17 @@ function shapeOf(layer, [from, to], pixels) {
   const rows = [...layer.x.keys()].filter(
     (row) => (stops[row + joined] ?? stops[row]) >= from && (layer.x[row - joined] ?? layer.x[row]) <= to,
   );
-  const x = rows.map((row) => layer.x[row]);
-  if (layer.kind !== "points") return { x, stops: rows.map((row) => stops[row]), extent: [] };
-  const y = rows.map((row) => layer.y[row]);
+  // An hour has thousands of beats. Of those that would be drawn on top of each other, one does.
+  const spots = new Set();
+  const apart = (row) => {
+    const height = layer.kind === "points" ? layer.y[row]?.toFixed(2) : "";
+    const spot = `${Math.round((pixels * (layer.x[row] - from)) / (to - from) / 2)} ${height}`;
+    return !spots.has(spot) && spots.add(spot);
+  };
+  const shown = rows.length > pixels && !joined && Number.isFinite(from) ? rows.filter(apart) : rows;
+  const x = shown.map((row) => layer.x[row]);
+  if (layer.kind !== "points") return { x, stops: shown.map((row) => stops[row]), extent: [] };
+  const y = shown.map((row) => layer.y[row]);
   return { x, y, extent: extent(y) };
 }
 
@@ -205,8 +220,8 @@ function rangeOf(drawn) {
 function traceOf({ layer, x, y, stops, isBand }, [low, high], pixels) {
   const trace = { type: "scatter", name: layer.name, ...structuredClone(layer.style), x, y };
   if (stops) {
-    // Where they crowd, they shrink to a fringe along the bottom.
-    const top = pixels && x.length * PX_PER_UPRIGHT > pixels ? low + 0.06 * (high - low) : high;
+    // Where they crowd, they shrink to a fringe along the bottom, or to nothing if they only guide the eye.
+    const top = pixels && x.length * PX_PER_UPRIGHT > pixels ? low + (layer.name ? 0.08 : 0) * (high - low) : high;
     const spans = layer.kind === "spans";
     trace.x = x.flatMap((start, row) => (spans ? [start, start, stops[row], stops[row], null] : [start, start, null]));
     trace.y = x.flatMap(() => (spans ? [low, top, top, low, null] : [low, top, null]));
@@ -215,9 +230,9 @@ function traceOf({ layer, x, y, stops, isBand }, [low, high], pixels) {
     Object.assign(trace.line, { width: 0.8, dash: "solid", simplify: false });
   } else if (layer.series && x.length * PX_PER_DOT < pixels) {
     Object.assign(trace, { mode: "lines+markers", marker: { color: trace.line.color, size: 4 } });
-  } else if (trace.marker && pixels && x.length * PX_PER_UPRIGHT > pixels && !layer.prominent) {
+  } else if (trace.marker && pixels && x.length * PX_PER_MARKER > pixels && !layer.prominent) {
     if (trace.line) trace.mode = "lines";
-    else trace.marker.size = 4;
+    else trace.marker.size = 5;
   }
   return trace;
 }

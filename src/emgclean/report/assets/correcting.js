@@ -1,6 +1,9 @@
 // The controls for correcting beats, from the first click to the downloaded file.
 "use strict";
 
+const COARSEST_PX_S = 0.015; // Beyond this a click is too rough to place a beat, and zooms in instead.
+const CLOSER_S = 3;
+
 function offerCorrection(page, list, chart, view) {
   const tell = (text) => {
     const changes = `${counted(list.beats.length, "beat")}: ${list.added.length} added, ${list.removed.length} removed.`;
@@ -9,13 +12,19 @@ function offerCorrection(page, list, chart, view) {
     chart.update();
   };
   const outsideView = (beat) => beat < view.from * page.fs || beat > view.to * page.fs;
+  const pick = (timeS, perPxS) => {
+    if (perPxS <= COARSEST_PX_S) return tell(list.toggle(timeS, perPxS));
+    const reachS = Math.min(CLOSER_S, (0.4 * (view.to - view.from) * COARSEST_PX_S) / perPxS);
+    view.zoom(timeS - reachS, timeS + reachS);
+    tell("Zoomed in, so that a click is exact enough. Click again.");
+  };
   const actions = {
     correct() {
       const on = byId("correction").hidden;
       byId("correction").hidden = !on;
       byId("correct").setAttribute("aria-pressed", on);
       chart.node.classList.toggle("picking", on);
-      chart.onPick = on ? (timeS, perPxS) => tell(list.toggle(timeS, perPxS)) : undefined;
+      chart.onPick = on ? pick : undefined;
       tell("");
       if (on) byId("viewer").scrollIntoView();
     },

@@ -5,7 +5,7 @@
   const place = STUDY.recordings.findIndex((row) => row.id === document.body.dataset.recording);
   if (place < 0) return;
   const row = STUDY.recordings[place];
-  byId("subject").append(subjectLink(row.subject), " ›");
+  byId("subject").append(subjectLink(row.subject), el("span", {}, "›"));
   byId("factors").textContent = levelsText(row);
   const neighbour = (other, text) => other?.page && el("a", { href: recordingAddress(other) }, text);
   byId("neighbours").append(

@@ -43,6 +43,23 @@ function plotAxis(title, more = {}) {
   };
 }
 
+/** Round values, at least two where there is room. Plotly often leaves a low panel with a lone zero. */
+function roundTicks([low, high], pixels) {
+  const [LEAST_PX, USUAL_PX] = [15, 30];
+  const power = 10 ** Math.floor(Math.log10(high - low) - 2);
+  const steps = [1, 10, 100].flatMap((tens) => [1, 2, 4, 5].map((step) => step * tens * power));
+  const apartPx = (step) => (pixels * step) / (high - low);
+  const multiples = (step) => {
+    const first = Math.ceil(low / step);
+    return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, index) => (first + index) * step);
+  };
+  const fitting = steps.filter((step) => apartPx(step) >= LEAST_PX && multiples(step).length > 1);
+  const tickvals = multiples(fitting.find((step) => apartPx(step) >= USUAL_PX) ?? fitting.at(-1) ?? 100 * power);
+  const far = Math.max(-low, high);
+  const text = (value) => (value && (far < 1e-3 || far >= 1e6) ? value.toExponential() : `${value}`);
+  return { tickvals, ticktext: tickvals.map((value) => text(+value.toPrecision(10)).replaceAll("-", "−")) };
+}
+
 /** Names along an axis, at 0, 1, 2 and so on. They slant where they would collide, and need more margin. */
 function namedTicks(names, pixels) {
   const [CHAR_PX, MOST_CHARS, LINE_PX] = [6.5, 24, 16];
@@ -63,7 +80,7 @@ function namedTicks(names, pixels) {
   };
 }
 
-function swatch(style) {
+function swatch(style, upright = false) {
   const node = el("span", { class: "swatch", "aria-hidden": "true" });
   if (style.marker) {
     node.textContent = SYMBOL_SIGNS[style.marker.symbol];
@@ -72,7 +89,8 @@ function swatch(style) {
     Object.assign(node.style, { background: style.fillcolor, height: "12px" });
   } else {
     const dash = { dot: "dotted", dash: "dashed" }[style.line.dash] ?? "solid";
-    node.style.borderTop = `2px ${dash} ${style.line.color}`;
+    node.style[upright ? "borderRight" : "borderTop"] = `2px ${dash} ${style.line.color}`;
+    if (upright) Object.assign(node.style, { width: "8px", height: "14px" });
   }
   return node;
 }

@@ -43,6 +43,11 @@ function pictureOf(key) {
   const panels = picture.panels.map((panel) => ({ ...panel, layers: panel.layers.map((one) => LAYERS[one]) }));
   if (key !== "signals") return { ...picture, panels };
   const { lines, rate, ...markers } = BEATS.layers;
+  const source = PAGE.pictures.ica?.panels[PAGE.source];
+  if (source) {
+    const layers = source.layers.map((one) => LAYERS[one]);
+    panels.unshift({ ...source, label: "The cardiac source, where the beats show best", layers, px: 64, forPicking: true });
+  }
   for (const panel of panels) panel.layers.unshift(lines);
   const strip = { label: "Beats", unit: "", layers: Object.values(markers), limits: [-1, 1], px: BEAT_STRIP_PX };
   const rates = { label: "Heart rate, beat to beat", unit: "bpm", layers: [rate], px: RATE_PX };
@@ -56,6 +61,18 @@ function choose() {
   Object.assign(VIEW, { channel: +byId("channel").value, method });
   for (const node of all("[data-method]")) node.hidden = node.dataset.method !== method;
   for (const chart of CHARTS.values()) chart.update();
+}
+
+/** The channel that a message is about: the checks say "channel X", and the readers begin with it. */
+function chooseChannelIn(message) {
+  const named = (name) =>
+    [..." :."].some((end) => message.includes(`channel ${name}${end}`)) ||
+    [...",:"].some((end) => message.startsWith(`${name}${end}`));
+  const options = [...byId("channel").options].filter((option) => named(option.text));
+  if (options.length && !options.some((option) => option.selected)) {
+    options.sort((a, b) => b.text.length - a.text.length)[0].selected = true;
+    choose();
+  }
 }
 
 function magnify() {
@@ -92,6 +109,7 @@ function offerControls() {
   Object.assign(byId("unsure"), { hidden: !BEATS.unsure.length, onclick: nextUnsure });
   for (const button of all("[data-from]")) {
     button.onclick = () => {
+      chooseChannelIn(button.parentNode.textContent);
       VIEW.zoom(Math.max(0, button.dataset.from - AROUND_S), Math.min(DURATION_S, +button.dataset.to + AROUND_S));
       byId("viewer").scrollIntoView();
     };

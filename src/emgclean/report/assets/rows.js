@@ -8,6 +8,8 @@ const recordingLink = (row) => (row.page ? el("a", { href: recordingAddress(row)
 const subjectLink = (subject) => el("a", { href: `${ROOT}subjects/${SUBJECT_PAGES.get(subject)}.html` }, subject);
 const correctedTag = (row) => row.corrected && el("span", { class: "badge corrected" }, "corrected");
 
+const messageOf = (row) => row.message && el("p", { class: "message", title: row.message }, row.message);
+
 function levelsText(row) {
   const named = STUDY.factors.map((factor, place) => row.levels[place] && `${factor}: ${row.levels[place]}`);
   return named.filter(Boolean).join(" · ");
@@ -17,7 +19,7 @@ function levelsText(row) {
 const levelOrder = (a, b) => (a === "") - (b === "") || a - b || naturalOrder(a, b);
 
 function recordingCard(row) {
-  const facts = [levelsText(row), row.beats !== null && counted(row.beats, "beat"), row.bpm && `${Math.round(row.bpm)} bpm`];
+  const facts = [levelsText(row), row.bpm && `${Math.round(row.bpm)}\u00a0bpm`];
   const alt = `Channel ${row.pictured} before and after cleaning`;
   const picture = row.pictured && el("img", { src: recordingAddress(row, "svg"), alt, title: alt, loading: "lazy" });
   return el(
@@ -26,6 +28,6 @@ function recordingCard(row) {
     el("h3", {}, recordingLink(row), " ", badge(row.status), " ", correctedTag(row)),
     picture && el("a", { href: recordingAddress(row), tabindex: -1 }, picture),
     el("p", { class: "note" }, facts.filter(Boolean).join(" · ")),
-    row.message && el("p", { class: "message", title: row.message }, row.message),
+    messageOf(row),
   );
 }

@@ -24,7 +24,7 @@ function offerTable() {
     number("Rate (bpm)", (row) => row.bpm, undefined, (bpm) => bpm.toFixed(0)),
     number("Confidence", (row) => row.confidence, "The beats' mean confidence, from 0 to 1", twoPlaces),
     number("Level at beats", (row) => row.residue, "In the channel furthest from the ideal, which is 1", twoPlaces),
-    { title: "Message", value: (row) => row.message || null, class: "message" },
+    { title: "Message", value: (row) => row.message || null, cell: messageOf, class: "wide" },
   ];
   const state = { column: columns[0], sign: 1, most: FIRST_ROWS };
   const words = new Map(

@@ -16,7 +16,7 @@ from emgclean.beats.periodicity import PeriodicitySettings, narrow_band, shannon
 from emgclean.beats.select import Selection, SelectSettings, window_spectra
 from emgclean.report.labels import NO_UNIT, unit_text
 from emgclean.report.pictures.parts import Layer, Panel, Picture, Series, line, marks, points, spans
-from emgclean.report.pictures.signals import STAGE
+from emgclean.report.pictures.signals import FIRST, STAGE
 from emgclean.report.pictures.styles import numbered
 from emgclean.report.stored import Stored
 
@@ -25,6 +25,8 @@ POINTS_PER_CYCLE = 6
 SPECTRUM_HZ = (0.5, 6.0)
 """As in the paper's Fig. 5."""
 RELATIVE = "relative"
+LONGEST_INTERVAL_S = 3.0
+"""A longer one spans a gap or a stretch without beats, and gives no heart rate."""
 
 
 class LocalizationPictures:
@@ -119,7 +121,10 @@ class LocalizationPictures:
         beats = self.stored.table("refine")
         assert beats is not None
         times_s = beats["time_s"]
-        rate = points("", "rate", times_s[1:], 60 / np.diff(times_s))
+        intervals_s = np.diff(times_s)
+        rate = points(
+            "", "rate", times_s[1:], np.where(intervals_s > LONGEST_INTERVAL_S, np.nan, 60 / intervals_s)
+        )
         panels = [confidence_panel(beats), Panel("Heart rate", "bpm", [rate])]
         return Picture(panels, panel_px=84)
 
@@ -155,7 +160,10 @@ class LocalizationPictures:
     @cached_property
     def _sources(self) -> list[Series]:
         count = len(self.stored.metadata("ica").get("channels", ()))
-        return [self._band("ica", index, "source") for index in range(count)]
+        sources = [self._band("ica", index, "source") for index in range(count)]
+        if self.selection and sources:  # The beats are corrected by it.
+            sources[self._chosen].rank = (FIRST, 0, 0)
+        return sources
 
     @cached_property
     def _smoothed(self) -> Layer:

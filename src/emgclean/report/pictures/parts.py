@@ -58,6 +58,8 @@ class Panel:
     """Panels with the same name here have the same range."""
     limits: tuple[float, float] | None = None
     """The range covers at least this."""
+    px: int | None = None
+    """Its height, if not the picture's."""
 
 
 @dataclass

@@ -59,7 +59,7 @@ class SignalPictures:
             for row in rows:
                 row.channel = channel
             panels += rows
-        return Picture([*panels, *self._carried], panel_px=104)
+        return Picture([*panels, *self._carried], panel_px=96)
 
     def stack(self, step: str) -> Picture:
         """Every channel as `ingest` or `filter` left it."""
@@ -76,17 +76,19 @@ class SignalPictures:
 
     def spectra(self) -> Picture:
         top_hz = PAST_THE_BAND * self.stored.metadata("filter")["parameters"]["high_hz"]
+        floors: dict[int, float] = {}
 
-        def spectrum(load: Callable[[], Signal], _channel: int) -> Series:
+        def spectrum(load: Callable[[], Signal], channel: int) -> Series:
             hertz, power = power_spectrum(load(), self.fs)
             with np.errstate(divide="ignore"):
                 level = 10 * np.log10(power[1:][hertz[1:] <= top_hz])
-            return Series.of(
-                np.maximum(level, level.max(initial=-400) - SPECTRUM_DEPTH_DB), hertz[1], hertz[1]
-            )
+            # One floor for all of a channel's versions, or they would seem to differ where it is reached.
+            floor = floors.setdefault(channel, level.max(initial=-np.inf) - SPECTRUM_DEPTH_DB)
+            return Series.of(np.maximum(level, floor), hertz[1], hertz[1])
 
         panels = self._compared(spectrum, with_raw=True)
         for panel in panels:
+            panel.layers.insert(0, panel.layers.pop())  # The raw curve lies under the others.
             panel.unit = f"dB re 1 {panel.unit}²/Hz"
         return Picture(panels, "Frequency (Hz)", panel_px=210)
 
@@ -133,9 +135,9 @@ class SignalPictures:
         panels = []
         for channel in self.channels:
             versions: list[tuple[str, str, str, str | None]] = [
-                *[("Raw", "raw curve", "ingest", None)] * with_raw,
                 ("Before cleaning", "before curve", "filter", None),
                 *(("Cleaned", "cleaned curve", f"cancel/{method}", method) for method in self.stored.methods),
+                *[("Raw", "raw curve", "ingest", None)] * with_raw,
             ]
             layers = [
                 line(name, style, measure(self._of(step, channel).load, channel), method)
@@ -178,8 +180,11 @@ class SignalPictures:
         panels = []
         for role, step, what in (("ecg", "filter", "ECG lead, filtered"), ("aux", "ingest", "not cleaned")):
             for index, channel in enumerate(raw.channels(role)[: MOST_CARRIED * (step in self.stored.steps)]):
-                layer = line("", "carried", self._timed(self._reader(step, index, role), (BESIDE, 0)))
-                panels.append(Panel(f"{channel['name']} ({what})", unit_text(channel["unit"]), [layer]))
+                rank = (FIRST, 0, 0) if role == "ecg" else (BESIDE, 0)
+                layer = line("", "carried", self._timed(self._reader(step, index, role), rank))
+                panels.append(
+                    Panel(f"{channel['name']} ({what})", unit_text(channel["unit"]), [layer], px=56)
+                )
         return panels
 
     def _of(self, step: str, channel: int) -> Series:

@@ -37,7 +37,7 @@ STYLES = {
     "window": {**_line(ORANGE, 0), "fill": "toself", "fillcolor": "rgba(230,159,0,0.2)"},
     "ideal": _line(SLATE, 1, "dash"),
     "rate": {**_line(INK), **_marker(INK, "circle", 5), "mode": "lines+markers"},
-    "beat line": _line("rgba(28,37,48,0.22)"),
+    "beat line": _line("rgba(28,37,48,0.3)", 1, "dot"),
     "beat": _marker(INK, "triangle-down", 9),
     "unsure beat": _marker(ORANGE, "diamond", 10),
     "added beat": _marker(GREEN, "cross", 11),

@@ -52,7 +52,8 @@ def metrics(table: Table, names: Sequence[str], methods: Sequence[str]) -> Pictu
     places = {name: place for place, name in enumerate(names)}
     x = np.array([places.get(name, -1) for name in table["channel"]], np.float64)
     panels = []
-    for measure in measures_among([name for name in PLOTTED if name in table], shared_unit(table["unit"])):
+    known = [name for name in PLOTTED if name in table and np.isfinite(table[name][x >= 0]).any()]
+    for measure in measures_among(known, shared_unit(table["unit"])):
         layers = []
         for index, method in enumerate(methods):
             rows = (table["method"] == method) & (x >= 0)

@@ -1,0 +1,58 @@
+"""The top of a recording's page: its status, what it is, and all that the user is told about it."""
+
+import re
+from typing import Any
+
+from markupsafe import Markup
+
+from emgclean.pipeline.task import Task
+from emgclean.pipeline.verdict import failure_in_words, verdict
+from emgclean.report.labels import counted, duration_text
+
+SPAN = re.compile(r"(?<=from )(\d+(?:\.\d+)?) to (\d+(?:\.\d+)?) s\b|(?<=\bat )(\d+(?:\.\d+)?) s\b")
+
+
+def heading(task: Task) -> dict[str, Any]:
+    outcomes = {step: task.outcomes[step] for step in task.step.upstream}
+    failures: dict[str, str] = {}
+    for step, outcome in outcomes.items():
+        if outcome.status not in ("ok", "skipped") and outcome.message not in failures:
+            has_trace = outcome.status in ("error", "unfinished")
+            failures[failure_in_words(step, outcome)] = outcome.log if has_trace else ""
+    warnings = list(dict.fromkeys(text for outcome in outcomes.values() for text in outcome.warnings))
+    remarks = [text for outcome in outcomes.values() for text in outcome.facts.get("remarks", ())]
+    return {
+        "status": verdict(outcomes).status,
+        "summary": _summary({name: fact for one in outcomes.values() for name, fact in one.facts.items()}),
+        "failures": list(failures.items()),
+        "warnings": warnings,
+        "remarks": [text for text in remarks if text not in warnings],
+        "linked": with_links,
+    }
+
+
+def with_links(text: str) -> Markup:
+    """A message in which each span of time is a button that zooms to it."""
+    parts, end = [], 0
+    for match in SPAN.finditer(text):
+        start_s, stop_s = match[1] or match[3], match[2] or match[3]
+        button = Markup('<button class="link" data-from="{}" data-to="{}">{}</button>')
+        parts += [text[end : match.start()], button.format(start_s, stop_s, match[0])]
+        end = match.end()
+    return Markup().join([*parts, text[end:]])
+
+
+def times_in(text: str) -> list[float]:
+    """Where each span that a message names begins, in seconds."""
+    return [float(match[1] or match[3]) for match in SPAN.finditer(text)]
+
+
+def _summary(facts: dict[str, Any]) -> str:
+    if "fs" not in facts:
+        return ""
+    parts = [duration_text(facts["duration_s"]), f"{facts['fs']:g} Hz", counted(facts["channels"], "channel")]
+    if "beats" in facts:
+        parts.append(counted(facts["beats"], "beat"))
+    if facts.get("heart_rate_bpm"):
+        parts.append(f"{facts['heart_rate_bpm']:.0f} bpm")
+    return " · ".join(parts)
