@@ -29,6 +29,7 @@ def begin_run(folder: Path, options: argparse.Namespace) -> None:
     from emgclean.formats.recording import Recording
     from emgclean.formats.writing import write
     from emgclean.methods.registry import METHODS
+    from emgclean.pipeline.batches import Capacity
     from emgclean.pipeline.settings import checked_settings
     from emgclean.pipeline.start import locked_plan, start
     from emgclean.simulate.mixture import simulate
@@ -47,7 +48,7 @@ def begin_run(folder: Path, options: argparse.Namespace) -> None:
         [name for name in METHODS if name != "eemd-ica"] if options.methods == "all" else options.methods
     )
     values = {"data": folder / "data", "output": folder / "out", "methods": methods, "export": options.export}
-    start(locked_plan(checked_settings(values, "The benchmark"))[0], cores=1)
+    start(locked_plan(checked_settings(values, "The benchmark"))[0], Capacity(1))
 
 
 def main() -> int:

@@ -7,7 +7,6 @@ import pytest
 from support.studies import emgclean, write_recording
 
 from emgclean.cli import slurm
-from emgclean.cli.cluster import open_cluster
 from emgclean.errors import Refused
 
 PARTITIONS = """\
@@ -113,8 +112,3 @@ def test_only_our_jobs_in_this_folder_are_cancelled(answer, tmp_path):
     answer("squeue", "\n".join(rows))
     slurm.cancel_jobs(out)
     assert (tmp_path / "scancel.asked").read_text() == "1 4\n"
-
-
-def test_a_small_study_is_not_cut_into_many_jobs(answer, tmp_path):
-    cluster = open_cluster("slurm", tmp_path, 30)
-    assert [cluster.batches_for(megabytes * 10**6) for megabytes in (0, 8, 160, 10**5)] == [1, 1, 8, 30]

@@ -136,9 +136,14 @@ def test_a_full_disk_fails_the_job_and_is_never_held_against_the_recording(run):
     assert published(run) == NAMES
 
 
-def test_a_passing_read_error_is_tried_again_by_the_next_run(run):
-    attempt(run, b=raising(OSError(errno.EIO, "Input/output error")))
+@pytest.mark.parametrize("wrapped", [False, True])
+@pytest.mark.parametrize("error", [OSError(errno.EIO, "Input/output error"), ImportError("No module h5py")])
+def test_a_trouble_of_the_machine_is_named_and_tried_again_by_the_next_run(run, error, wrapped):
+    refusal = Refused("b.csv is damaged.")
+    refusal.__cause__ = error
+    attempt(run, b=raising(refusal if wrapped else error))
     assert manifest(run)["b"][0] == "unfinished"
+    assert str(error) in manifest(run)["b"][1]
     assert attempt(again(run.out)) == (True, "b")
 
 

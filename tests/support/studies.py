@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from emgclean.pipeline import job, runner
+from emgclean.pipeline.batches import Capacity
 from emgclean.pipeline.folder import workflow_root
 from emgclean.pipeline.settings import checked_settings
 from emgclean.pipeline.start import locked_plan, start
@@ -67,7 +68,7 @@ def begin(data, out, **values):
     """Plan and start a run, and run no job. Returns the plan and the run."""
     plan, lock = locked_plan(settings_for(data, out, **values))
     with lock:
-        return plan, start(plan, cores=1)
+        return plan, start(plan, Capacity(1))
 
 
 def stage_function(rule):

@@ -10,8 +10,6 @@ from emgclean.pipeline.folder import workflow_root
 SLURM = "slurm"
 MOST_JOBS = 100
 """Queued or running at once, unless --cores gives another number."""
-WORTH_A_BATCH_BYTES = 20_000_000
-"""About a minute's work. A smaller batch would spend its time in the queue, a dozen jobs in a row."""
 
 
 @dataclass(frozen=True)
@@ -22,10 +20,6 @@ class Cluster:
     jobs: int
     arguments: list[str]
     """For Snakemake."""
-
-    def batches_for(self, size_bytes: int) -> int:
-        """Among how many jobs at once it pays to share input files of this size."""
-        return max(1, min(self.jobs, size_bytes // WORTH_A_BATCH_BYTES))
 
     def cancel_jobs(self) -> None:
         if self.is_slurm:

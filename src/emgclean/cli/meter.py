@@ -8,8 +8,24 @@ from contextlib import contextmanager
 from emgclean.cli.console import say
 from emgclean.pipeline.run import Run
 from emgclean.pipeline.standing import Pulse
+from emgclean.progress import listening
 
 LINE_EVERY_S = 10.0
+
+
+@contextmanager
+def showing_planning() -> Iterator[None]:
+    """Planning is silent unless it lasts, as it does when many gigabytes of input are new."""
+    told_at = time.monotonic()
+
+    def listen(what: str, done: int, total: int) -> None:
+        nonlocal told_at
+        if time.monotonic() - told_at >= LINE_EVERY_S:
+            told_at = time.monotonic()
+            say(f"{what}: {done:,} of {total:,}")
+
+    with listening(listen):
+        yield
 
 
 @contextmanager

@@ -125,7 +125,9 @@ def _carry_out(
 ) -> int:
     from emgclean.cli.cluster import open_cluster
     from emgclean.cli.launcher import all_cores
+    from emgclean.cli.meter import showing_planning
     from emgclean.pipeline import account
+    from emgclean.pipeline.batches import Capacity
     from emgclean.pipeline.ledger import Ledger
     from emgclean.pipeline.plan import Plan, output_of
     from emgclean.pipeline.snakefile import only_looks
@@ -137,21 +139,20 @@ def _carry_out(
     )
     cores = cores or all_cores()
     if dry_run:
-        plan = Plan(settings)
+        with showing_planning():
+            plan = Plan(settings)
         say(*account.notices(plan), *account.intentions(plan), "This was a dry run: nothing was changed.")
         return DONE
     if arguments and only_looks(list(arguments)):
         return _let_snakemake_look(values, cores, arguments)
     try:
-        plan, lock = locked_plan(settings, is_demo)
+        with showing_planning():
+            plan, lock = locked_plan(settings, is_demo)
         with lock:
             say(*account.notices(plan))
             if cluster:
                 cluster.cancel_jobs()  # Those that a killed run has left.
-                cores = cluster.batches_for(
-                    sum(one.size for one in plan.study.entries if one.recording in plan.work)
-                )
-            started = start(plan, cores)
+            started = start(plan, Capacity(cluster.jobs, on_cluster=True) if cluster else Capacity(cores))
             ledger = plan.ledger
             say(*account.opening(plan, started))
             del plan

@@ -7,17 +7,32 @@ adding a subject disturbs no other.
 import heapq
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from emgclean.pipeline.entry import Entry
 
 WORTH_A_BATCH_BYTES = 1_500_000
 """About ten short recordings. For less, starting a second set of jobs takes longer than the work."""
+WORTH_A_CLUSTER_BATCH_BYTES = 50_000_000
+"""About half a minute's work. A smaller batch would spend its time in the queue, a dozen jobs in a row."""
+
+
+@dataclass(frozen=True)
+class Capacity:
+    """Where the jobs run."""
+
+    jobs: int
+    """How many can run at once."""
+    on_cluster: bool = False
 
 
 def share_out(
-    entries: Sequence[Entry], most_recordings: int, most_mb: float, cores: int
+    entries: Sequence[Entry], most_recordings: int, most_mb: float, capacity: Capacity, effort: float = 1
 ) -> list[list[Entry]]:
-    """As few batches as the limits allow, but one to each core, and of about equal size."""
+    """As few batches as the limits allow, but one to each core, and of about equal size.
+
+    `effort` is how many times as long the work takes as with the default method.
+    """
     if not entries:
         return []
     most_bytes, total = most_mb * 1e6, sum(entry.size for entry in entries)
@@ -26,8 +41,9 @@ def share_out(
     count = max(
         math.ceil(len(rest) / most_recordings), math.ceil(sum(entry.size for entry in rest) / most_bytes)
     )
-    if cores > 1:
-        count = max(count, min(cores * math.ceil(count / cores), total // WORTH_A_BATCH_BYTES))
+    worth_bytes = WORTH_A_CLUSTER_BATCH_BYTES if capacity.on_cluster else WORTH_A_BATCH_BYTES
+    in_full_rounds = capacity.jobs * math.ceil(count / capacity.jobs)
+    count = max(count, min(in_full_rounds, int(effort * total / worth_bytes)))
     batches: list[list[Entry]] = [[] for _ in range(min(count, len(rest)))]
     # The largest first, each into the lightest batch that has room.
     lightest = [(0, 0, index) for index in range(len(batches))]

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from emgclean.pipeline.folder import STATE, read_json, write_json
+from emgclean.progress import announce
 
 SETTLED_NS = 2_000_000_000
 """Some file systems keep times in whole seconds, or two. A younger file could change again unseen."""
@@ -56,7 +57,14 @@ class Digests:
         }
         unknown = [path for path in self.stamps if path not in self.sha256]
         with ThreadPoolExecutor(READERS) as pool:
-            self.sha256.update(zip(unknown, pool.map(sha256_of, unknown), strict=True))
+            try:
+                for done, (path, sha256) in enumerate(
+                    zip(unknown, pool.map(sha256_of, unknown), strict=True)
+                ):
+                    announce("Taking the checksums of new or touched input files", done, len(unknown))
+                    self.sha256[path] = sha256
+            finally:
+                pool.shutdown(cancel_futures=True)  # Or Ctrl-C would wait for all the other files.
         self._trusted = {
             path: [stamp, self.sha256[path]]
             for path, stamp in self.stamps.items()

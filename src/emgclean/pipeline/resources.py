@@ -1,7 +1,7 @@
 """The memory and time that a job asks for: by its data and its method, and more on each retry."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -9,22 +9,33 @@ from emgclean.pipeline.run import Load, Run
 
 RETRIES = 4
 """Enough for a recording to kill its job three times, and for the batch to finish after that."""
-SNAKEMAKE_MB = 0
-BASE_MB = 600
-"""Python, with the libraries loaded."""
+SNAKEMAKE_MB = 400
+"""A cluster job also holds two Snakemake processes, and the parent of the loop."""
+BASE_MB = SNAKEMAKE_MB + 400
+"""With Python and the libraries loaded."""
 BASE_MINUTES = 5
 GROWTH = 2
 MOST_DOUBLINGS = 2
 """A request that went on growing would soon be one that no node can meet."""
 
-BYTES_PER_VALUE = {"ingest": 48, "refine": 32, "cancel": 40, "metrics": 24, "export": 24}
-"""Peak memory for each sample of each channel, by step or else by rule."""
+BYTES_PER_VALUE = {
+    "cancel": 40,
+    "cancel/ssa": 80,
+    "cancel/ica": 100,
+    "cancel/ica-reference": 100,
+    "cancel/wavelet-ica": 160,
+    "cancel/eemd-ica": 160,
+}
+"""Peak memory for each sample of each channel, by step or else by rule. It is about twice what
+benchmarks/job_resources.py finds on two channels; many channels take less."""
 OTHER_BYTES_PER_VALUE = 24
 SECONDS_PER_MILLION = {
     "ingest": 2.0,
     "refine": 10.0,
     "cancel": 25.0,
     "cancel/eemd-ica": 3000.0,
+    "metrics": 8.0,
+    "pages": 8.0,
     "export": 5.0,
 }
 """CPU time for a million values, with room for a node several times slower than a laptop."""
@@ -40,6 +51,12 @@ FILE_BYTES_PER_VALUE = {".csv": 6, ".tsv": 6, ".txt": 6, ".asc": 6, ".poly5": 4,
 def values_in(path: str, size: int) -> int:
     """A generous guess at the samples times channels in a file that has not been read yet."""
     return size // FILE_BYTES_PER_VALUE.get(Path(path).suffix.lower(), 2)
+
+
+def effort(steps: Iterable[str]) -> float:
+    """How many times as long the slowest of these steps takes as an ordinary method; at least 1."""
+    ordinary = SECONDS_PER_MILLION["cancel"]
+    return max([ordinary, *(SECONDS_PER_MILLION.get(step, 0) for step in steps)]) / ordinary
 
 
 def memory_mb(step: str, load: Load, attempt: int, whole: bool = False) -> int:

@@ -30,6 +30,8 @@ from emgclean.pipeline.task import CohortTask, Task, Unfinished
 MOST_DEATHS = 3
 PROGRESS_EVERY_S = 2.0
 NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS)
+PASSING = (errno.EIO, errno.ESTALE, errno.ETIMEDOUT, errno.ENOTCONN, errno.EMFILE, errno.ENFILE, errno.ENOMEM)
+"""Troubles of the machine or the network, which say nothing about a file."""
 EXIT_JOB_FAILED = 70
 EXIT_NO_MEMORY = 71
 KILLED = (
@@ -139,11 +141,13 @@ class BatchJob:
             _publish(task, recording, self.journal)
             print(f"{recording}: done in {time.perf_counter() - started:.3f} s")
 
-    def _judged(self, recording: str, error: Exception) -> Outcome:
+    def _judged(self, recording: str, error: BaseException) -> Outcome:
         """One recording's failure. A full disk or lack of memory is raised again, however wrapped."""
         for cause in _causes(error):
             if isinstance(cause, MemoryError) or (isinstance(cause, OSError) and cause.errno in NO_ROOM):
                 raise cause
+        # A reader may take a lost connection, or a library that does not load, for a damaged file.
+        error = next((cause for cause in _causes(error) if _may_pass(cause)), error)
         if isinstance(error, Refused):
             return self._failure(
                 recording, "lacking" if isinstance(error, Lacking) else "refused", str(error)
@@ -151,6 +155,8 @@ class BatchJob:
         trace = f"{recording}:\n{traceback.format_exc()}"
         print(trace)
         append(self.journal, "trace", recording, trace)
+        if isinstance(error, ImportError):
+            return self._failure(recording, "unfinished", f"{error}. Install emgclean anew, and run again.")
         if isinstance(error, Unfinished | OSError):
             return self._failure(recording, "unfinished", f"{str(error).rstrip('.')}. Run again.")
         fault = f"{type(error).__name__}: {str(error).rstrip('.')}"
@@ -228,6 +234,10 @@ def _causes(error: BaseException | None) -> Iterator[BaseException]:
     while error is not None:
         yield error
         error = error.__cause__ or error.__context__
+
+
+def _may_pass(error: BaseException) -> bool:
+    return isinstance(error, ImportError) or (isinstance(error, OSError) and error.errno in PASSING)
 
 
 def _survives(work: Callable[[], Any]) -> bool:

@@ -14,6 +14,7 @@ from typing import Any
 
 from emgclean.errors import Refused
 from emgclean.pipeline import folder
+from emgclean.pipeline.batches import Capacity
 from emgclean.pipeline.processes import kill_descendants
 from emgclean.pipeline.run import Run
 
@@ -69,8 +70,10 @@ def _planned(workflow: Any) -> Run:
     # The lock is never released: it lasts as long as this process.
     plan = Plan(settings) if looking and not is_demo else locked_plan(settings, is_demo)[0]
     print(*account.notices(plan), *account.intentions(plan), sep="\n", file=sys.stderr)
-    cores = workflow.resource_settings.cores or 1
-    run = draft(plan, cores)[0] if looking else start(plan, cores)
+    # Snakemake takes --jobs for --cores, unless the jobs go to a cluster.
+    cores, jobs = workflow.resource_settings.cores, workflow.resource_settings.nodes
+    capacity = Capacity(cores) if cores else Capacity(jobs or 1, on_cluster=True)
+    run = draft(plan, capacity)[0] if looking else start(plan, capacity)
     if not looking and not run.jobs:  # Snakemake then calls no hook, and failures must still be told.
         print(*account.closing(standing_of(run, plan.ledger)), sep="\n", file=sys.stderr)
     return run

@@ -12,14 +12,14 @@ from typing import Any
 
 import emgclean
 from emgclean.pipeline import folder
-from emgclean.pipeline.batches import share_out
+from emgclean.pipeline.batches import Capacity, share_out
 from emgclean.pipeline.demo import write_demo_study
 from emgclean.pipeline.entry import Entry
 from emgclean.pipeline.folder import REMOVED, STATE, write_json
 from emgclean.pipeline.ledger import Ledger
 from emgclean.pipeline.lock import Lock
 from emgclean.pipeline.plan import Plan, output_of
-from emgclean.pipeline.resources import values_in
+from emgclean.pipeline.resources import effort, values_in
 from emgclean.pipeline.run import TIDY, WHOLE, Load, Run
 from emgclean.pipeline.settings import Settings
 from emgclean.pipeline.step import COHORT
@@ -43,11 +43,12 @@ def locked_plan(settings: Settings, is_demo: bool = False) -> tuple[Plan, Lock]:
         raise
 
 
-def draft(plan: Plan, cores: int) -> tuple[Run, dict[str, list[Entry]]]:
+def draft(plan: Plan, capacity: Capacity) -> tuple[Run, dict[str, list[Entry]]]:
     """The run that `start` would make, and its batches."""
     settings = plan.settings
     waiting = [entry for entry in plan.study.entries if entry.recording in plan.work]
-    shares = share_out(waiting, settings.batch_size, settings.batch_mb, cores)
+    wanted = {step for work in plan.work.values() for step in work.reasons}
+    shares = share_out(waiting, settings.batch_size, settings.batch_mb, capacity, effort(wanted))
     batches = {f"batch-{index}": share for index, share in enumerate(shares, 1)}
     jobs = {name: _loads(plan, batch) for name, batch in batches.items()}
     if COHORT in plan.work:
@@ -58,10 +59,10 @@ def draft(plan: Plan, cores: int) -> tuple[Run, dict[str, list[Entry]]]:
     return Run(plan.out, plan.ledger.run + 1, emgclean.__version__, values, steps, jobs), batches
 
 
-def start(plan: Plan, cores: int) -> Run:
+def start(plan: Plan, capacity: Capacity) -> Run:
     """The caller holds the folder's lock, and has held it since before the plan was made."""
     out, ledger = plan.out, plan.ledger
-    run, batches = draft(plan, cores)
+    run, batches = draft(plan, capacity)
     for name in plan.returning:
         _move(out / REMOVED, out, name)
     _withdraw(plan)

@@ -2,9 +2,11 @@
 
 import sys
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
+from importlib import metadata as installed
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from emgclean.arrays import Signal, Table
 from emgclean.pipeline import store
@@ -14,13 +16,31 @@ from emgclean.pipeline.ledger import Outcome
 from emgclean.pipeline.run import Run
 from emgclean.pipeline.step import Step
 
-LATENCY_S = 30.0
-"""How long a shared file system may take to show a file that another node wrote."""
-LIBRARIES = ("numpy", "scipy", "pywt", "sklearn", "PyEMD", "statsmodels")
+LATENCY_S = 70.0
+"""NFS may take a minute to show a file that another node wrote."""
+LIBRARIES = {
+    "numpy": "numpy",
+    "scipy": "scipy",
+    "pywt": "PyWavelets",
+    "sklearn": "scikit-learn",
+    "PyEMD": "EMD-signal",
+}
+"""Each module's distribution."""
+
+Loaded = TypeVar("Loaded")
 
 
 class Unfinished(Exception):
     """A failure that is no fault of the recording, so that the next run tries again."""
+
+
+@cache
+def _version(module: str) -> str:
+    """As installed: PyWavelets 1.9.0 calls itself 1.8.0."""
+    try:
+        return installed.version(LIBRARIES[module])
+    except installed.PackageNotFoundError:
+        return getattr(sys.modules[module], "__version__", "")
 
 
 class _Task:
@@ -51,9 +71,7 @@ class _Task:
             "key": self.key,
             "version": self.run.version,
             "libraries": {
-                name: getattr(sys.modules[name], "__version__", "")
-                for name in LIBRARIES
-                if name in sys.modules
+                name: _version(module) for module, name in LIBRARIES.items() if module in sys.modules
             },
         }
 
@@ -71,13 +89,13 @@ class Task(_Task):
 
     def signals(self, step: str) -> store.Signals:
         """The signal that an upstream step stored."""
-        signals = store.open_signals(self._artifact(step))
+        signals = self._loaded(step, store.open_signals)
         self._check(step, signals.metadata)
         return signals
 
     def table(self, step: str) -> tuple[Table, dict[str, Any]]:
         """The table that an upstream step stored, and its metadata."""
-        table, metadata = store.read_table(self._artifact(step))
+        table, metadata = self._loaded(step, store.read_table)
         self._check(step, metadata)
         return table, metadata
 
@@ -103,7 +121,7 @@ class Task(_Task):
             "warnings": self.warnings,
         }
 
-    def _artifact(self, step: str) -> Path:
+    def _loaded(self, step: str, load: Callable[[Path], Loaded]) -> Loaded:
         if step not in self.step.upstream:
             raise LookupError(
                 f"'{self.step.name}' reads '{step}' without saying so, which its key would miss"
@@ -112,7 +130,10 @@ class Task(_Task):
         deadline = time.monotonic() + LATENCY_S
         while not path.exists() and time.monotonic() < deadline:
             time.sleep(0.5)
-        return path
+        try:
+            return load(path)
+        except ValueError as error:  # The next run's plan finds the damage, and has the artifact rebuilt.
+            raise Unfinished(f"The artifact of '{step}' was damaged during the run.") from error
 
     def _check(self, step: str, metadata: Mapping[str, Any]) -> None:
         if metadata["key"] != self.outcomes[step].key:

@@ -96,6 +96,18 @@ def test_only_the_first_methods_checks_set_the_status(study):
     assert not any(warning in table(study.out).message["s1_t1"] for warning in left)
 
 
+def test_the_checks_see_the_beats_that_a_method_used(study):
+    def one_beat_only(task):
+        filtered = task.signals("filter")
+        task.save_signals(list(filtered.read().T), filtered.channels(), FS, method="gating", beats=[2500])
+
+    idle = {"pages": lambda task: None, "report": lambda task: None}
+    run_here(study.data, study.out, {"cancel/gating": one_beat_only, **idle}, methods=["gating", "template"])
+    checks = load_artifact(study.out, "s1_t1", "metrics").attrs["checks"]
+    differing = [method for method in checks if "own beats differ" in " ".join(checks[method])]
+    assert differing == ["gating"]
+
+
 def test_measures_against_a_truth_appear_where_there_is_a_sound_one(study):
     mixture = write_recording(study.data / "s1/t1.csv", seed=5)
     truth = mixture.emg / mixture.x.std()
