@@ -30,9 +30,9 @@ env: $(READY)
 demo: $(READY)
 	$(BIN)/emgclean demo -o demo --cores $(CORES)
 
-# By file, so that a fixture which runs a workflow runs it once.
+# By file, so that a fixture which runs a workflow runs it once; in the order that tests/conftest.py gives.
 test: $(READY)
-	$(BIN)/python -m pytest -n $(CORES) --dist loadfile -m "not slurm" $(ARGS)
+	$(BIN)/python -m pytest -n $(CORES) --dist loadfile --no-loadscope-reorder -m "not slurm" $(ARGS)
 
 test-slurm: $(READY)
 	bash tools/one_node_slurm.sh $(BIN)/python -m pytest -m slurm tests/cluster $(ARGS)

@@ -7,6 +7,14 @@ import pytest
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
 
+SLOWEST_FIRST = ["workflow", "report", "replications", "cluster"]
+
+
+def pytest_collection_modifyitems(items):
+    """A long file that began last would leave the other cores idle."""
+    ranks = {name: rank for rank, name in enumerate(SLOWEST_FIRST)}
+    items.sort(key=lambda item: ranks.get(item.path.parent.name, len(ranks)))
+
 
 @pytest.fixture(scope="session")
 def real_data():
