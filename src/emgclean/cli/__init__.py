@@ -14,5 +14,7 @@ def main() -> None:
         complain(f"Error: {refusal}")
         sys.exit(WRONG_USAGE)
     except OSError as error:
-        complain(f"Error: {error}. Once that is mended, the same command goes on from where it was.")
+        from emgclean.cli.failure import system_error_in_words
+
+        complain(*system_error_in_words(error))
         sys.exit(FAILED)

@@ -20,7 +20,6 @@ Cores = Annotated[
     int | None, typer.Option(min=1, metavar="N", help="Cores to use. By default, all; on a cluster, 100.")
 ]
 OURS_TO_SET = ("--snakefile", "-s", "--directory", "-d", "--configfile", "--configfiles")
-LOG_TAIL_LINES = 15
 
 
 def run(
@@ -174,6 +173,7 @@ def _carry_out(
 def _run_jobs(
     started: "Run", cores: int, cluster: "Cluster | None", arguments: Sequence[str], lock: int
 ) -> bool:
+    from emgclean.cli.failure import failed_jobs_in_words
     from emgclean.cli.launcher import launch
     from emgclean.cli.meter import showing_progress
     from emgclean.pipeline.folder import workflow_root
@@ -193,27 +193,8 @@ def _run_jobs(
             lock=lock,
         )
     if not succeeded:
-        complain(*_failure_in_words(started, log))
+        complain(*failed_jobs_in_words(started, log))
     return succeeded
-
-
-def _failure_in_words(started: "Run", own_log: Path) -> list[str]:
-    import shutil
-
-    jobs = [(step, batch) for batch, loads in started.jobs.items() for step in loads]
-    logs = [
-        started.out / started.log(*job) for job in jobs if not (started.out / started.manifest(*job)).exists()
-    ]
-    log = next((log for log in logs if log.exists() and log.stat().st_size), own_log)
-    tail = log.read_text(encoding="utf-8", errors="replace").splitlines()[-LOG_TAIL_LINES:]
-    free_mb = shutil.disk_usage(started.out).free / 1e6
-    return [
-        f"The run stopped before its end. The last lines of {log}:",
-        *(f"    {line}" for line in tail),
-        *[f"The disk is full, or nearly: {free_mb:.0f} MB are free. `keep: cleaned` saves space."]
-        * (free_mb < 100),
-        "What was finished is kept. Once the cause is mended, the same command goes on from there.",
-    ]
 
 
 def _let_snakemake_look(values: Mapping[str, Any], cores: int, arguments: Sequence[str]) -> int:
