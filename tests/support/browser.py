@@ -103,8 +103,9 @@ class Reader:
         self.settle()
 
     def plot(self, picture):
-        """What Plotly was given for a picture over time: its span, and its traces."""
-        node = self.reveal(f"[data-picture={picture}] .js-plotly-plot")
+        """What Plotly was given for a picture's first plot: its span, and its traces."""
+        self.reveal(f"[data-picture={picture}]")
+        node = self.one(f"[data-picture={picture}] .js-plotly-plot")
         return self.js("return {span: arguments[0].layout.xaxis.range, traces: arguments[0].data}", node)
 
     def mouse(self, picture, *times_s):

@@ -119,12 +119,14 @@ def _figure(picture: Picture, title: str, span_s: tuple[float, float]) -> "Figur
     rows, gap_px = math.ceil(count / columns), GAP_PX + AXIS_PX * (not timed)
     height = rows * (max(LEAST_PANEL_PX, picture.panel_px) + gap_px) - gap_px
     labels = [html.escape(panel.label, quote=False) for panel in picture.panels]
+    cells: list[dict[str, Any] | None] = [{} if index < count else None for index in range(rows * columns)]
     figure = make_subplots(
         rows,
         columns,
         shared_xaxes=timed,
         vertical_spacing=gap_px / height * (rows > 1),
         subplot_titles=labels,
+        specs=[cells[first : first + columns] for first in range(0, len(cells), columns)],
     )
     span = span_s if timed else (-math.inf, math.inf)
     most = MOST_POINTS // max(1, sum(layer.kind == "line" for one in picture.panels for layer in one.layers))

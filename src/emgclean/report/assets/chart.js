@@ -139,7 +139,7 @@ class Chart {
 
   yAxis({ panel, range, shapes }) {
     const filled = shapes.some(({ extent: [low, high] }) => low <= high);
-    const ticks = panel.unit && filled ? roundTicks(range, this.heightOf(panel)) : { visible: false };
+    const ticks = panel.unit && filled ? roundTicks(range, this.heightOf(panel)) : { tickvals: [], ticktext: [], showline: false };
     return plotAxis("", { range, type: "linear", ...ticks });
   }
 

@@ -203,7 +203,10 @@ class SignalPictures:
 
     def _rank(self, step: str, channel: int) -> tuple[int, ...]:
         method = self.stored.methods.index(step.partition("/")[2]) if "/" in step else 0
-        return (OTHER_METHOD if method else FIRST, self._places[channel], method)
+        place = self._places[channel]
+        if step == "ingest" and place:  # The other channels' results matter more than their raw samples.
+            place += len(self.channels)
+        return (OTHER_METHOD if method else FIRST, place, method)
 
     def _reader(self, step: str, index: int, role: str = "emg") -> Callable[[], Signal]:
         stored = self.stored

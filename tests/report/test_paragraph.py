@@ -1,0 +1,54 @@
+from emgclean.methods.registry import NOUGAROU, WILLIGENBURG
+from emgclean.pipeline.graph import steps_of
+from emgclean.pipeline.settings import checked_settings
+from emgclean.report.paragraph import Account, methods_paragraph
+
+PLAIN = Account(2000.0, False, None, "emg", 12, ["beat-model"], "emgclean 9.9, numpy 2")
+
+
+def paragraph(accounts, left_out=0, tested=False, **values):
+    steps = steps_of(checked_settings(values, "The test"))
+    settings = {one.name: one.settings["method"] if one.rule == "cancel" else one.settings for one in steps}
+    return methods_paragraph(accounts, settings, left_out, tested)
+
+
+def test_it_says_and_cites_only_what_was_run():
+    done = [PLAIN._replace(methods=["highpass"])]
+    text, references = paragraph(done, methods=["highpass", "rls"], cancel={"highpass": {"cutoff_hz": 22}})
+    assert "emgclean 9.9" in text
+    assert "highpass (Willigenburg et al., 2012), which is a zero-phase high-pass filter (22 Hz" in text
+    assert not any(word in text for word in ("rls", "wavelet", "matched filter", "ANOVA", "simulated"))
+    assert references == [WILLIGENBURG]
+
+
+def test_it_counts_what_differed_between_recordings():
+    accounts = [
+        *[PLAIN._replace(mains_hz=60.0)] * 3,
+        PLAIN._replace(fs=1000.0, beats=0),
+        *[PLAIN._replace(origin="given")] * 2,
+        PLAIN._replace(origin="lead", simulated=True),
+    ]
+    text, references = paragraph(accounts, left_out=5, tested=True)
+    for words in (
+        "The 7 surface EMG recordings (sampled at 1000 or 2000 Hz, 1 of them simulated)",
+        "from 10 to 500 Hz, or 45 % of the sampling rate where that was lower",
+        "60 Hz and its harmonics was notched in 3 recordings",
+        "localized in the EMG in 4 recordings",
+        "in the ECG lead in 1 recording",
+        "replaced automatic detection in 2 recordings",
+        "No heartbeat was found in 1 recording",
+        "A further 5 recordings could not be processed",
+        "ANOVA",
+    ):
+        assert words in text
+    assert references == [NOUGAROU]
+
+
+def test_given_beats_are_not_credited_to_the_detector():
+    text, references = paragraph([PLAIN._replace(origin="given", beats=0)])
+    assert "an empty one, meaning no heartbeat" in text
+    assert references == []
+
+
+def test_there_is_none_if_nothing_was_cleaned():
+    assert paragraph([], left_out=3) is None
