@@ -55,6 +55,7 @@ DAMAGE = {
     "clipped on one side": (lambda x: np.minimum(x, np.percentile(x, 95)), "clipping"),
     "offset": (lambda x: x + 400, "DC offset"),
     "drifting offset": (lambda x: x + np.linspace(9000, 5000, len(x)), "DC offset"),
+    "force": (lambda x: x / 100 + 300 * np.sin(np.arange(len(x)) / 500), "a slow wave throughout"),
     "spike": (put(4000, lambda x: 30 * x.std()), "pop (a sudden jump or spike) at 4.00 s"),
     "step": (
         put(slice(4000, None), lambda x: x[4000:] + 30 * x.std() * np.exp(-np.arange(4000) / 50)),
@@ -107,3 +108,9 @@ def test_the_zeros_with_which_a_wireless_system_starts_are_no_dropout(sound, rea
     x = sound.copy()
     x[:130] = 0
     assert reading(x).warnings == []
+
+
+def test_a_channel_of_two_held_values_crashes_nothing(sound, reading):
+    x = sound.copy()
+    x[:, 1] = np.arange(len(x)) // 4000
+    assert "b: dropout" in reading(x).warnings[0]

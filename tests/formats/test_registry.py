@@ -40,7 +40,9 @@ def test_no_output_names_the_person(make, tmp_path):
         assert not any(trace in content for trace in (b"quixote", b"may-1951", b"1951-05"))
 
 
-@by_name([*exports.TEXT_MAKERS, exports.edf, exports.mat7, exports.npz, exports.poly5, exports.xlsx])
+@by_name(
+    [*exports.TEXT_MAKERS, exports.edf, exports.c3d, exports.mat7, exports.npz, exports.poly5, exports.xlsx]
+)
 def test_the_content_tells_the_format(make, tmp_path):
     made = make(tmp_path, X)
     assert read(shutil.copy(made.path, tmp_path / "renamed.asc")).channels == made.channels

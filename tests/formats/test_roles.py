@@ -32,6 +32,17 @@ def reading(tmp_path):
         ],
         *["ACC.X", "acc_z", "Gyro Y", "EMG sensor 3: ACC.X 3", "EKG sensor 11: ACC.X 11", "Trigger", "sync"],
         *["ECG trigger", "Heart rate", "Biceps force", "x (g)", "Pes", "Flow", "Resp", "EDA", "EEG Fp1"],
+        *[
+            "F1X",
+            "a_x",
+            "GRFz",
+            "Handkraft",
+            "Kniewinkel",
+            "加速度X",
+            "C3-A2 (uV)",
+            "Ultium EMG.Switch",
+            "Age",
+        ],
     ],
 )
 def test_other_kinds_are_carried_along(name, reading):
@@ -50,6 +61,10 @@ def test_other_kinds_are_carried_along(name, reading):
         "Temporalis",
         "Adductor magnus",
         "LES",
+        "ADD MAG RT",
+        "Ultium EMG.LT RA",
+        "ECG removed",
+        "A",
         "筋電図",
     ],
 )
@@ -57,7 +72,9 @@ def test_emg_under_many_names(name, reading):
     assert reading(["EMG1", name]).channels == ["EMG1", name]
 
 
-@pytest.mark.parametrize("name", ["ECG", "ekg", "ECG_lead2", "Lead II", "ECG.EMG5", "心电"])
+@pytest.mark.parametrize(
+    "name", ["ECG", "ekg", "ECG_lead2", "Lead II", "ECG.EMG5", "心电", "Ultium EMG.ECG", "Herz"]
+)
 def test_the_lead_is_found_and_not_cleaned(name, reading):
     recording = reading([name, "left"])
     assert (recording.channels, recording.reference_name) == (["left"], name)
@@ -75,6 +92,43 @@ def test_a_slow_signal_of_unknown_name_beside_emg_is_carried_with_a_warning(read
     recording = reading(["EMG", "Q"], np.column_stack([noise(1000, 1), np.sin(np.arange(1000) / 100)]))
     assert list(recording.aux) == ["Q"]
     assert "slow" in recording.warnings[0]
+
+
+@pytest.mark.parametrize("name", ["EMG 3 (ECG)", "ECG pectoralis"])
+def test_a_lead_named_with_its_socket_or_site(name, reading):
+    assert reading(["EMG 1", name]).reference_name == name
+
+
+def test_channels_that_are_all_named_as_contaminated_are_emg(reading):
+    assert reading(["EMG1_ECG", "EMG2_ECG"]).channels == ["EMG1_ECG", "EMG2_ECG"]
+
+
+def test_microvolts_outweigh_a_doubtful_word(reading):
+    assert reading(["left (uV)", "Neck extension (uV)"]).channels == ["left", "Neck extension"]
+
+
+@pytest.mark.parametrize("names", [["EMG", "ch2"], ["Biceps (mV)", "RES (V)"], ["left (uV)", "RR (uV)"]])
+def test_what_looks_like_emg_is_not_passed_over_in_silence(names, reading):
+    (warning,) = reading(names).warnings
+    assert f"as fast as raw EMG: {names[1].split()[0]}." in warning
+
+
+def test_an_envelope_that_is_named_so_is_carried_unchanged(reading):
+    x = noise(1000) * [1, 0] + np.abs(noise(1000)) * [0, 1]
+    recording = reading(["EMG", "EMG rectified"], x)
+    np.testing.assert_array_equal(recording.aux["EMG rectified"], x[:, 1])
+    assert recording.warnings[0].startswith("EMG rectified: rectified or an envelope")
+
+
+def test_a_slow_signal_in_volts_beside_millivolts_is_carried(reading):
+    x = np.column_stack([noise(1000, 1), np.sin(np.arange(1000) / 100)])
+    assert list(reading(["LES (mV)", "Biodex (V)"], x).aux) == ["Biodex"]
+
+
+@pytest.mark.parametrize("values", [np.arange(1000) // 300, np.linspace(-3, 3, 1000)], ids=["steps", "ramp"])
+def test_bookkeeping_under_an_unknown_name_is_carried(values, reading):
+    recording = reading(["a", "b"], np.column_stack([noise(1000, 1), values]))
+    assert (recording.channels, list(recording.aux), recording.warnings) == (["a"], ["b"], [])
 
 
 def test_a_trigger_with_no_name_is_carried(reading):

@@ -13,6 +13,10 @@ def noise(rows=3000, channels=2, seed=0):
     return np.round(20 * np.random.default_rng(seed).standard_normal((rows, channels)), 4)
 
 
+def tone(hz, fs, seconds=2.0):
+    return np.round(np.sin(2 * np.pi * hz * np.arange(round(seconds * fs)) / fs), 7)
+
+
 def table(header, columns, separator=",", newline="\n"):
     """Columns of numbers or of ready cells, which may end early."""
     lines = [] if header is None else [separator.join(header)]

@@ -18,6 +18,9 @@ SHORTEST_MEAN_STRETCH = 20
 """Rows. A column that jumps more often than this holds arrival times, and says nothing of gaps."""
 JITTER_ROWS = 32
 """A jump is real if the rows after it stay late for this long; rounding and jitter catch up."""
+FASTEST_BARE_HZ = 51_000.0
+"""A time column with no unit that gives more than this is likelier in minutes than in seconds."""
+DAY_S = 86400.0
 
 UNEVEN = "its time column does not advance evenly, so it gives no rate"
 
@@ -98,6 +101,11 @@ def from_times(times: Signal, unit_s: float | None = 1.0, stated_fs: float | Non
     clock.start_s = fit.start * unit_s
     if stated_fs and abs(stated_fs / measured - 1) <= max(RATES_AGREE, fit.error):
         clock.fs = stated_fs
+        if abs(stated_fs / measured - 1) > max(RATES_AGREE / 5, 10 * fit.error):
+            clock.warnings.append(
+                f"The time column runs at {measured:.10g} Hz, but the header says {stated_fs:.10g} Hz, which "
+                "was used. If that is wrong, give the rate as fs (--fs)."
+            )
         return clock
     clock.fs = measured
     if stated_fs:
@@ -143,15 +151,22 @@ class _Fit(NamedTuple):
 def _time_unit(fit: _Fit, stated_fs: float | None, clock: Clock) -> float | None:
     """The unit of a bare time column, where only one gives a rate that EMG is recorded at."""
     if stated_fs:
-        agreeing = (u for u in (1e-3, 1e-6, 1e-9) if abs(fit.step * u * stated_fs - 1) < RATES_AGREE)
+        agreeing = (
+            u for u in (1e-3, 1e-6, 1e-9, 60.0, DAY_S) if abs(fit.step * u * stated_fs - 1) < RATES_AGREE
+        )
         return next(agreeing, 1.0 if fit.step < 0.2 else None)
-    if fit.step < 0.2:
+    if 1 / FASTEST_BARE_HZ < fit.step < 0.2:
         return 1.0
     if abs(fit.step - 1) < 1e-9 and fit.start < 1e11:  # beyond that: milliseconds since 1970
         clock.doubt = "its time column has no unit and counts in ones, which may be samples or milliseconds"
         return None
-    for unit_s, name in ((1e-3, "milliseconds"), (1e-6, "microseconds"), (1e-9, "nanoseconds")):
-        if 199 < 1 / (fit.step * unit_s) < 50_000:
+    for name, unit_s in {
+        "milliseconds": 1e-3,
+        "microseconds": 1e-6,
+        "nanoseconds": 1e-9,
+        "days": DAY_S,
+    }.items():
+        if 199 < 1 / (fit.step * unit_s) < FASTEST_BARE_HZ:
             clock.warnings.append(
                 f"The time column has no unit and was read as {name}, the only unit that gives a rate fit "
                 f"for EMG ({1 / (fit.step * unit_s):.6g} Hz). Give the rate as fs (--fs) to confirm it."

@@ -8,13 +8,16 @@ import numpy as np
 from emgclean.arrays import Signal
 from emgclean.formats import clock as clocks
 from emgclean.formats import vocabulary
+from emgclean.formats.character import counts_up, is_ramp, mostly_rises
 from emgclean.formats.clock import Clock
-from emgclean.formats.labels import COUNTS, SECONDS, Label, standard_unit, words
-from emgclean.formats.roles import tells_role
+from emgclean.formats.evidence import says, tells_role
+from emgclean.formats.labels import COUNTS, SECONDS, Label, is_unit, listed, standard_unit, words
 from emgclean.formats.source import Channel, Source
 
 SIMULATED_COLUMN = "simulated"
 """A column of ones by which a CSV file, which has no metadata, says that its signals are simulated."""
+SHORTEST_BLOCK = 256
+"""Rows. A counter that starts again sooner wraps, and begins no new block."""
 _RATE_NAMES = (
     "fs sf sr srate sfreq rate freq frequency samplerate samplingrate samplingfrequency samplefrequency "
     "samplingfreq samplefreq fsamp fsample sampfreq samprate"
@@ -30,17 +33,19 @@ class Column:
     values: Signal
     clock_time: bool = False
     """Whether the cells were times of day or dates, now in seconds."""
+    device: str = ""
 
 
 def to_source(columns: list[Column], fs: float | None = None, restarts: list[int] | None = None) -> Source:
     """`fs` is a rate that the file states apart from its columns; `restarts` are rows that begin a block."""
     source = Source()
-    times, counters, signals = [], [], []
+    times: list[Column] = []
+    counters, signals = [], []
     for order, column in enumerate(columns):
         name = column.label.name
         if column.label.role:
             signals.append(column)
-        elif column.clock_time or is_time(column.label):
+        elif _is_time_column(column, times):
             times.append(column)
         elif _is_counter(column, unlabelled=len(columns) > 1 and not tells_role(name)):
             counters.append(column)
@@ -65,11 +70,12 @@ def to_source(columns: list[Column], fs: float | None = None, restarts: list[int
     own_clocks = _own_clocks(times, signals)
     for column in signals:
         name, unit, role = column.label
-        channel = Channel(name or f"ch{column.place + 1}", column.values, clock, unit, role)
+        channel = Channel(name or f"ch{column.place + 1}", column.values, clock, unit, role, column.device)
         if column.place in own_clocks:
             channel.clock, rows = own_clocks[column.place]
             channel.values = channel.values[:rows]
         source.channels.append(without_filler(channel))
+    source.warnings += _ending_early([channel for channel in source.channels if channel.clock is clock])
     return source
 
 
@@ -77,11 +83,29 @@ def is_rate_name(name: str) -> bool:
     return "".join(w for w in words(name) if w not in ("hz", "emg", "in")) in RATE_NAMES
 
 
+def _ending_early(channels: list[Channel]) -> list[str]:
+    """A warning of columns that may be slower signals, written row below row beside a faster one."""
+    short = [
+        channel.name
+        for channel in channels
+        if np.isnan(channel.values[-1:]).any()
+        and 20 <= (rows := filled_rows(channel.values)) <= 0.6 * len(channel.values)
+        and not np.isnan(channel.values[:rows]).any()
+    ]
+    if not short:
+        return []
+    return [
+        f"{listed(short)}: the column ends long before the table does, and was lined up row by row. If it "
+        "was sampled more slowly, that is wrong: put a time column of its own before it."
+    ]
+
+
 def is_time(label: Label) -> bool:
+    """Whether a heading is a time column's by its words alone."""
     parts = words(label.name)
     unit_words = [word for word in parts if standard_unit(word) in SECONDS]
     rest = [word for word in parts if word not in unit_words]
-    if label.unit and label.unit not in SECONDS:
+    if label.unit and label.unit.lower() not in SECONDS:
         return False
     if rest == ["t"] and any(character.isdigit() for character in label.name):
         return False  # T10 is a vertebra
@@ -91,8 +115,29 @@ def is_time(label: Label) -> bool:
     return bool(bare_unit) or (rest in ([], ["x"], ["elapsed"]) and label.unit in SECONDS)
 
 
+def _is_time_column(column: Column, earlier: list[Column]) -> bool:
+    label, values = column.label, column.values
+    if column.clock_time:
+        return True
+    if is_time(label):
+        # Beside a time column, a "T" that goes up and down is a trapezius.
+        return not earlier or mostly_rises(values)
+    if (label.unit and label.unit.lower() not in SECONDS) or not is_ramp(values):
+        return False
+    if label.unit or says(vocabulary.TIME, label.name) or says(vocabulary.HINTS_AT_TIME, label.name):
+        return True
+    # A further column of times covers the same span as the first.
+    return not tells_role(label.name) and any(_same_span(values, other.values) for other in earlier[:1])
+
+
+def _same_span(values: Signal, other: Signal) -> bool:
+    ends, others = ([np.fmin.reduce(v), np.fmax.reduce(v)] for v in (values, other))
+    return bool(np.allclose(ends, others, rtol=0, atol=0.02 * (others[1] - others[0])))
+
+
 def time_unit_s(label: Label) -> float | None:
-    units = [label.unit, *map(standard_unit, words(label.name))]
+    # Of a time, "S" and "mS" are no siemens.
+    units = [label.unit.lower(), *map(standard_unit, words(label.name))]
     return next((SECONDS[unit] for unit in units if unit in SECONDS), None)
 
 
@@ -102,10 +147,8 @@ def is_counter_name(name: str) -> bool:
 
 
 def _is_counter(column: Column, unlabelled: bool) -> bool:
-    if unlabelled and not column.label.unit and len(column.values) >= 50:
-        start = column.values[:50].astype(np.float64)
-        if start[0] % 1 == 0 and (np.diff(start) == 1).all():
-            return True
+    if unlabelled and not column.label.unit and counts_up(column.values):
+        return True
     if not is_counter_name(column.label.name) or column.label.unit not in ("", COUNTS, "samples", "frames"):
         return False
     return bool(np.count_nonzero(np.diff(column.values) >= 0) >= 0.9 * (len(column.values) - 1))
@@ -113,23 +156,13 @@ def _is_counter(column: Column, unlabelled: bool) -> bool:
 
 def _is_unlabelled_time(column: Column, fs: float | None) -> bool:
     """Whether a leading column is time or a counter under no name, or under one of another language."""
-    if column.label.unit or tells_role(column.label.name) or not _is_ramp(column.values):
+    if column.label.unit and is_unit(column.label.unit):
+        return False
+    if tells_role(column.label.name) or not is_ramp(column.values):
         return False
     step = np.nanmedian(np.diff(column.values[:: max(1, len(column.values) // 100)]))
     step /= max(1, len(column.values) // 100)
     return fs is None or step == 1 or any(abs(step * fs * unit - 1) < 0.05 for unit in SECONDS.values())
-
-
-def _is_ramp(values: Signal) -> bool:
-    """Whether a column rises as only time does, apart from a few restarts."""
-    if len(values) < 4:
-        return False
-    steps = np.diff(values[:200_000])
-    rising = steps[steps > 0]
-    if len(rising) < max(3, len(steps) / 50) or np.count_nonzero(steps < 0) > 0.002 * len(steps):
-        return False
-    # Rounded times take steps of one tick or two.
-    return bool(np.mean(np.abs(rising / np.median(rising) - 1.25) < 0.8) > 0.9)
 
 
 def _time_clock(column: Column, values: Signal, fs: float | None) -> Clock:
@@ -147,21 +180,22 @@ def _shared_clock(times: list[Column], counters: list[Column], fs: float | None)
     if clock is None and counters:
         counts = counters[0].values
         highest = np.fmax.reduce(counts) if len(counts) else 0
-        wraps = highest + 1 in (16, 128, 256, 65536) and np.fmin.reduce(counts) == 0
+        in_ones = np.fmin.reduce(counts, initial=1) == 0 and 2 * np.sum(np.diff(counts) == 1) > len(counts)
+        wraps = in_ones and (highest + 1 == 65536 or highest < SHORTEST_BLOCK)
         return clocks.from_counter(counts, fs, int(highest) + 1 if wraps else None)
     return clock or clocks.stated(fs)
 
 
 def _own_clocks(times: list[Column], signals: list[Column]) -> dict[int, tuple[Clock, int]]:
-    """Where time columns stand between the signals, each serves those after it: clock and rows by place."""
-    if (
-        len(times) < 2
-        or len({c.place for c in times + signals}) < len(times + signals)
-        or not signals
-        or times[0].place > signals[0].place
-    ):
+    """Where time columns stand between the signals, each serves those beside it: clock and rows by place."""
+    if len(times) < 2 or len({c.place for c in times + signals}) < len(times + signals) or not signals:
         return {}
-    owners = {s.place: max((t for t in times if t.place < s.place), key=lambda t: t.place) for s in signals}
+    if times[0].place < signals[0].place:
+        owners = {s.place: [t for t in times if t.place < s.place][-1] for s in signals}
+    elif times[-1].place > signals[-1].place:
+        owners = {s.place: next(t for t in times if t.place > s.place) for s in signals}
+    else:
+        return {}
     if len({owner.place for owner in owners.values()}) < 2:
         return {}
     measured: dict[int, tuple[Clock, int]] = {}

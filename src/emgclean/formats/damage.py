@@ -29,6 +29,8 @@ ORDINARY_OFFSET_V = 1e-4
 """Sound amplifiers have this much, which at rest is many times the signal."""
 ENVELOPE_HZ = 20.0
 """An RMS frequency that raw EMG always exceeds."""
+DRIFT_HZ = 2.0
+"""An RMS frequency that EMG reaches only under a wandering baseline fifty times its size."""
 SMOOTH_GROWTH = 1.65
 """Raw EMG changes no more in 20 ms than in 5; a moving average twice as much, a low-pass four times."""
 LEAST_RIPPLE = 0.003
@@ -79,7 +81,7 @@ def _findings(x: Signal, fs: float, unit: str, partings: Sequence[tuple[int, int
         yield f"dropout (a held value or zeros) {when(dropouts, fs)}. It is kept as a gap."
     finite = np.isfinite(x)
     values = x if finite.all() else x[finite]
-    if len(values) < FEWEST_JUDGED:
+    if len(values) < FEWEST_JUDGED or not low < high:
         if len(values) and _is_counts(values, unit):
             yield _COUNTS.format(throughout)
         return
@@ -105,6 +107,11 @@ def _findings(x: Signal, fs: float, unit: str, partings: Sequence[tuple[int, int
         one_sided = False
         if abs(mean) > max(OFFSET_SDS * sd, ORDINARY_OFFSET_V / VOLTS.get(unit, np.inf)):
             yield f"a DC offset {throughout}, far larger than the signal. The band-pass filter removes it."
+        elif rms_hz < DRIFT_HZ and len(values) >= 2 * fs:
+            yield (
+                f"a slow wave {throughout}, far larger than the EMG. The band-pass filter removes it. "
+                "If this is force or an angle, name the other channels as the EMG (--channels)."
+            )
     if _is_counts(values, unit):
         yield _COUNTS.format(throughout)
     if len(clipped := _clipping(x, fs, [high] if one_sided else [low, high], high - low)):

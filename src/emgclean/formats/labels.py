@@ -20,14 +20,14 @@ _SPELLINGS = {
     "mV": "mv millivolt millivolts mvolt mvolts мв",
     "uV": "uv μv microv microvolt microvolts uvolt uvolts μvolt mikrovolt мкв",
     "nV": "nv nanovolt nanovolts",
-    "s": "s sec secs second seconds sek sekunde sekunden seg segundos secondes 秒 초",
-    "ms": "ms msec msecs millis millisecond milliseconds мс",
+    "s": "s sec secs second seconds sek sekunde sekunden seg segundos secondes secondi 秒 초 \u0441 сек",
+    "ms": "ms msec msecs millis millisecond milliseconds milisegundos millisekunden мс 毫秒 ミリ秒",
     "us": "us μs usec micros microsecond microseconds",
     "ns": "ns nanosecond nanoseconds",
     "min": "min minute minutes",
     COUNTS: "count counts adc adu raw lsb bit bits",
     "a.u.": "a.u. a.u au arb",
-    "": "# - -- * n/a na none ? unknown",
+    "": "# - -- * n/a na none ? unknown unit units unit: units: no_units",
 }
 _CANONICAL = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 _BASE = (
@@ -36,6 +36,8 @@ _BASE = (
     r"|bpm|brpm|rpm|dps|gauss|microsiemens?|samples?|frames?)"
 )
 _UNIT = re.compile(rf"{_BASE}(?:\^?-?\d)?(?:[/.*· ]{_BASE}(?:\^?-?\d)?){{0,3}}")
+_GARBLED_MICRO = re.compile(r"(\?{1,2}|[\ufffd\u00c2\u00ce].?|[\u00e6\u00ca])V")
+"""What becomes of the micro sign in the wrong code page."""
 _BRACKETED = re.compile(r"(.*\S)\s*(?:\(([^()]*)\)|\[([^\[\]]*)\])", re.DOTALL)
 _AFTER_COMMA = re.compile(r"(.*\S)\s*(?:,| in | / )\s*(\S+)", re.DOTALL)
 _SUFFIX = re.compile(r".+[_ ](uV|µV|μV|mV|uv|mv|N|Nm|kg|deg)")
@@ -72,13 +74,21 @@ def standard_unit(text: str) -> str:
     bare = tidy(text)
     if bare[:1] + bare[-1:] in ("()", "[]"):
         bare = bare[1:-1].strip()
+    if _GARBLED_MICRO.fullmatch(bare):
+        return "uV"
     # The case tells siemens from seconds.
-    return bare if bare in ("S", "mS", "uS", "µS", "μS") else _CANONICAL.get(folded(bare), bare)
+    return (
+        bare
+        if bare in ("S", "mS", "uS", "µS", "μS")
+        else _CANONICAL.get(folded(bare).removesuffix("."), bare)
+    )
 
 
 def is_unit(text: str) -> bool:
     bare = folded(text).strip("()[] ")
-    return bare in _CANONICAL or (len(bare) < 30 and _UNIT.fullmatch(bare) is not None)
+    if _GARBLED_MICRO.fullmatch(text.strip("()[] ")):
+        return True
+    return bare.removesuffix(".") in _CANONICAL or (len(bare) < 30 and _UNIT.fullmatch(bare) is not None)
 
 
 def split_label(text: str) -> Label:

@@ -38,7 +38,7 @@ BINARIES = (
     Binary("EDF/BDF", "edf", (".edf", ".bdf"), rb"(0 {7}|\xffBIOSEMI).{160}\d\d.\d\d"),
     Binary("MAT", "matlab", (".mat",), rb"MATLAB \d\.\d MAT-file"),
     Binary("NumPy", "npy", (".npy", ".npz"), rb"\x93NUMPY|PK\x03\x04.{26}[^/\x00]{1,200}\.npy"),
-    Binary("C3D", "c3d", (".c3d",), None),
+    Binary("C3D", "c3d", (".c3d",), rb"\x02\x50.{510}..[\x01-\xff][\x54\x55]"),
     Binary("Biopac ACQ", "acq", (".acq",), None),
     Binary("WFDB", "wfdb_record", (".hea",), None),
     Binary(
@@ -47,10 +47,10 @@ BINARIES = (
 )
 
 EXPORTS = (
-    Export("Delsys Trigno Discover", "delsys", r"\W*Application:\W*Trigno Discover"),
-    Export("Delsys EMGworks", "delsys", r"\W*X ?\[s\].*\WX ?\[s\]|\W*Label: .* Sampling frequency: "),
-    Export("Noraxon", "noraxon", r"\W*type\W.*\bbegin_time\b.*\bfrequency\b"),
-    Export("Vicon Nexus", "vicon", r"\W*Frame\W+Sub ?Frame\b"),
+    Export("Delsys Trigno Discover", "delsys", r"\W*Application:\W*Trigno Discover|\W*sensor mode: "),
+    Export("Delsys EMGworks", "delsys", r"\W*X ?\[s\].*(\WX ?\[s\]|: EMG)|\W*Label: .* Sampling frequency: "),
+    Export("Noraxon", "noraxon", r"\W*type\b(?=.*\bbegin_time\b).*\bfrequency\b"),
+    Export("Vicon Nexus", "vicon", r"\W*Frame\W+Sub ?Frame\b|\W*(?-i:ANALOG|TRAJECTORIES)\W*$"),
     Export("LabChart", "labchart", r'"?(Interval|ChannelTitle)="?[\t,;]'),
     Export("Biopac AcqKnowledge", "acq_text", r"[\d.,]+ msec/sample"),
     Export("OpenSignals", "opensignals", r"\W*OpenSignals Text File Format"),

@@ -6,11 +6,12 @@ import numpy as np
 
 from emgclean.arrays import Signal
 from emgclean.errors import Refused
+from emgclean.formats.character import is_live
 from emgclean.formats.clock import Clock
 from emgclean.formats.labels import listed
 from emgclean.formats.limits import FASTEST_HZ, check_size
 from emgclean.formats.resampling import resample
-from emgclean.formats.roles import Roles, is_live
+from emgclean.formats.roles import Roles
 from emgclean.formats.source import Channel
 from emgclean.formats.spans import when
 
@@ -69,7 +70,7 @@ class Timebase:
 
 
 def choose_timebase(roles: Roles, user_fs: float | None) -> Timebase:
-    live = [c for c in roles.emg if is_live(c)] or roles.emg
+    live = [c for c in roles.emg if is_live(c.values)] or roles.emg
     base = max(live, key=lambda c: (c.clock.fs or 0, len(c.values)))
     clock = base.clock
     fs = user_fs or clock.fs

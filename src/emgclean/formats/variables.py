@@ -4,45 +4,21 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from emgclean.errors import Refused
 from emgclean.formats import vocabulary
-from emgclean.formats.clock import plausible_rate, simplest
-from emgclean.formats.columns import Column, is_rate_name, is_time, to_source
-from emgclean.formats.labels import SECONDS, Label, listed, split_label, standard_unit, words
-from emgclean.formats.limits import MOST_CHANNELS, check_size
-from emgclean.formats.roles import says, tells_role
+from emgclean.formats.columns import Column, filled_rows, is_rate_name, is_time, to_source
+from emgclean.formats.descriptions import Context, described, for_variable, is_plain, is_samples, rates_in
+from emgclean.formats.evidence import says, tells_role
+from emgclean.formats.labels import Label, listed, split_label, standard_unit
+from emgclean.formats.limits import check_size
 from emgclean.formats.source import Source
-from emgclean.formats.text.cells import number
 
-FEWEST_SAMPLES = 16
-"""A shorter array is a setting."""
 DEEPEST = 12
-
-_NAME_LISTS = re.compile(
-    r"(ch|chan|channel|muscle|column)?(names|labels?)"
-    r"|chan(nel)?s|muscles|columns|headers?|titles|description"
-)
-_UNITS = re.compile(r"(amplitude|y|emg|channel)?units?")
-_PLAIN_NAMES = re.compile(r"data|values?|signals?|samples|x|y|arr|trial")
-
-
-@dataclass(frozen=True)
-class _Context:
-    """What the variables beside and above an array say about it."""
-
-    rates: tuple[float, ...] = ()
-    units: tuple[str, ...] = ()
-    name_lists: tuple[list[str], ...] = ()
-    time_unit: str = ""
-    title: str = ""
-    start_s: float = 0.0
-    own_rate: bool = False
-    """Whether the rate stands beside this one array alone."""
 
 
 @dataclass
@@ -50,7 +26,9 @@ class _Array:
     path: tuple[str, ...]
     values: np.ndarray
     """[samples, columns]"""
-    context: _Context
+    context: Context
+    restarts: list[int] = field(default_factory=list)
+    """The rows at which a further trial begins."""
 
 
 class _Timing(NamedTuple):
@@ -70,7 +48,7 @@ class _Timing(NamedTuple):
 def from_variables(variables: Mapping[str, Any]) -> Source:
     source = Source()
     odd: list[str] = []
-    arrays = list(_arrays(variables, (), _Context(), odd))
+    arrays = list(_arrays(variables, (), Context(), odd))
     if not arrays:
         found = f" These have more than two dimensions or are complex: {listed(odd)}." if odd else ""
         raise Refused(
@@ -82,17 +60,25 @@ def from_variables(variables: Mapping[str, Any]) -> Source:
         source.notes.append(f"Left out, being complex or of more than two dimensions: {listed(odd)}.")
 
     tables: dict[_Timing, list[Column]] = {}
+    restarts: dict[_Timing, list[int]] = {}
     for array, labels in zip(arrays, _labels(arrays), strict=True):
         rates = array.context.rates
+        several_rates = len(rates) == len(labels) and len(set(rates)) > 1
         for index, label in enumerate(labels):
+            values = array.values[:, index]
             fs = rates[index] if len(rates) == len(labels) else rates[0] if len(set(rates)) == 1 else None
-            timing = _Timing(len(array.values), fs, array.context.start_s, array.context.own_rate)
+            if several_rates:
+                values = _without_padding(values, rates[index] / max(rates))
+            timing = _Timing(len(values), fs, array.context.start_s, array.context.own_rate)
             # A column with no name is called by its place in its own matrix.
-            tables.setdefault(timing, []).append(Column(index, label, array.values[:, index]))
-    for timing, columns in tables.items():
-        part = to_source(columns, timing.fs)
+            device = "EMG" if says(vocabulary.EMG, array.path[-1]) else ""
+            tables.setdefault(timing, []).append(Column(index, label, values, device=device))
+            restarts[timing] = array.restarts
+    parts = {timing: to_source(columns, timing.fs, restarts[timing]) for timing, columns in tables.items()}
+    with_signals = [timing for timing, part in parts.items() if part.channels]
+    for timing, part in parts.items():
         for channel in part.channels:
-            channel.group = next(k for k, other in enumerate(tables) if timing.goes_with(other))
+            channel.group = next(k for k, other in enumerate(with_signals) if timing.goes_with(other))
             channel.clock.start_s = channel.clock.start_s or timing.start_s
         source.channels += part.channels
         source.notes += part.notes
@@ -100,19 +86,32 @@ def from_variables(variables: Mapping[str, Any]) -> Source:
     return source
 
 
-def _arrays(node: Any, path: tuple[str, ...], context: _Context, odd: list[str]) -> Iterator[_Array]:
+def _without_padding(values: np.ndarray, share: float) -> np.ndarray:
+    """In a matrix of several rates, a slower channel fills its share of the rows, and the rest is padding."""
+    rows = math.ceil(share * len(values))
+    filled = filled_rows(np.where(values == 0, np.nan, values))
+    return values[: max(rows, filled)] if filled < 1.02 * rows + 2 else values
+
+
+def _arrays(
+    node: Any, path: tuple[str, ...], context: Context, odd: list[str], in_list: bool = False
+) -> Iterator[_Array]:
     if len(path) > DEEPEST:
         return
     if isinstance(node, Mapping):
-        context = _described(node, context)
+        context = described(node, context, in_list)
         for key, child in node.items():
-            if not key.startswith("__") and not (is_rate_name(key) and _rates(child)):
-                yield from _arrays(child, (*path, key), _for(key, node, context), odd)
+            if not key.startswith("__") and not (is_rate_name(key) and rates_in(child)):
+                yield from _arrays(child, (*path, key), for_variable(key, node, context), odd)
+    elif isinstance(node, list) and (joined := _joined(node, path, context)):
+        yield joined
     elif isinstance(node, list):
         for index, child in enumerate(node, 1):
             name = f"{path[-1]}{index}" if len(node) > 1 else path[-1]
-            yield from _arrays(child, (*path[:-1], name), replace(context, own_rate=False), odd)
-    elif _is_samples(node):
+            yield from _arrays(
+                child, (*path[:-1], name), replace(context, own_rate=False), odd, len(node) > 1
+            )
+    elif is_samples(node):
         values = np.squeeze(node)
         if values.ndim > 2 or values.dtype.kind == "c":
             odd.append(path[-1])
@@ -121,70 +120,21 @@ def _arrays(node: Any, path: tuple[str, ...], context: _Context, odd: list[str])
             yield _Array(path, values.T if values.shape[0] < values.shape[1] else values, context)
 
 
-def _is_samples(node: Any) -> bool:
-    return (
-        isinstance(node, np.ndarray)
-        and node.dtype.kind in "biufc"
-        and max(node.shape, default=0) >= FEWEST_SAMPLES
-        and node.size > 0
-    )
-
-
-def _for(key: str, node: Mapping[str, Any], context: _Context) -> _Context:
-    """`fs_emg` and `force_rate` are the rates of `emg` and `force` alone."""
-    own = words(key)
-    for other, value in node.items():
-        parts = words(other)
-        rest = [word for word in parts if word not in own]
-        if (
-            own
-            and len(rest) == len(parts) - len(own)
-            and is_rate_name(" ".join(rest))
-            and (fs := _rates(value))
-        ):
-            return replace(context, rates=fs, own_rate=True)
-    return context
-
-
-def _stated_rates(node: Mapping[str, Any], time_unit: str) -> set[tuple[float, ...]]:
-    """Each rate, or list of rates, that a structure states. More than one is none that can be trusted."""
-    named = {key: rates for key, value in node.items() if is_rate_name(key) and (rates := _rates(value))}
-    # A bare "frequency" beside a sampling rate is a stimulus's or the mains'.
-    sure = {rates for key, rates in named.items() if words(key)[0] not in ("frequency", "freq", "rate")}
-    steps = (_rates(value) for key, value in node.items() if key.lower() in ("interval", "isi", "dt"))
-    intervals_s = [s[0] * SECONDS.get(time_unit, 1.0) for s in steps if len(s) == 1]
-    return sure or set(named.values()) or {(simplest(1 / s, 1e-9),) for s in intervals_s if 0 < s < 0.1}
-
-
-def _described(node: Mapping[str, Any], above: _Context) -> _Context:
-    fields = {"".join(words(key)): value for key, value in node.items()}
-    time_unit = standard_unit(_text(fields.get("timeunits", fields.get("isiunits")))) or above.time_unit
-    stated = _stated_rates(node, time_unit)
-    scale = 1000 if _text(fields.get("frequencyunits")).lower() == "khz" else 1
-    rates = tuple(scale * rate for rate in next(iter(stated))) if len(stated) == 1 else ()
-    units = next((texts(value) for key, value in fields.items() if _UNITS.fullmatch(key)), [])
-    name_lists = [texts(value) for key, value in fields.items() if _NAME_LISTS.fullmatch(key)]
-    if isinstance(places := fields.get("chanlocs"), list):  # EEGLAB
-        name_lists.append([_text(place.get("labels")) for place in places if isinstance(place, Mapping)])
-    signals = [key for key, value in node.items() if _is_samples(value) and not is_time(Label(key))]
-    # A name beside a rate and a unit is the signal's; any other name may be a person's.
-    is_signal = len(signals) == 1 and bool(rates) and bool(units) and np.squeeze(node[signals[0]]).ndim == 1
-    title = _text(fields.get("name", fields.get("title")))
-    is_signal |= len(signals) == 1 and tells_role(title)
-    start = fields.get("begintime", fields.get("start"))
-    return _Context(
-        rates=rates if stated else above.rates,
-        units=tuple(units) or above.units,
-        name_lists=(*name_lists, *above.name_lists),
-        time_unit=time_unit,
-        title=title if is_signal and _is_plain(signals[0]) else "",
-        start_s=float(start) if is_signal and isinstance(start, float) and abs(start) < 1e6 else 0.0,
-        own_rate=len(signals) == 1 and bool(rates),
-    )
-
-
-def _is_plain(name: str) -> bool:
-    return _PLAIN_NAMES.fullmatch("".join(words(name))) is not None
+def _joined(cells: list[Any], path: tuple[str, ...], context: Context) -> _Array | None:
+    """One array of a cell array that has a trial in each cell, as FieldTrip's, or a named channel in each."""
+    if len(cells) < 2 or not all(is_samples(cell) and cell.dtype.kind != "c" for cell in cells):
+        return None
+    parts = [np.squeeze(cell) for cell in cells]
+    alike = len({part.shape[:-1] for part in parts}) == 1
+    samples_last = parts[0].ndim == 1 or (parts[0].ndim == 2 and parts[0].shape[0] < parts[0].shape[1])
+    if alike and samples_last and re.fullmatch(r"(?i)trials?|time", path[-1]):
+        values = np.concatenate(parts, axis=-1).T
+        restarts = np.cumsum([part.shape[-1] for part in parts[:-1]]).tolist()
+        return _Array(path, values.reshape(len(values), -1), context, restarts)
+    named = any(len(names) == len(parts) for names in context.name_lists)
+    if named and {part.shape for part in parts} == {(parts[0].size,)}:
+        return _Array(path, np.column_stack(parts), context)
+    return None
 
 
 def _labels(arrays: list[_Array]) -> Iterator[list[Label]]:
@@ -198,16 +148,16 @@ def _labels(arrays: list[_Array]) -> Iterator[list[Label]]:
             name = ".".join(array.path[-2:])
         listed_names = next((names for names in context.name_lists if len(names) == count), None)
         named_for_emg = says(vocabulary.EMG, name)
-        other_kind = not named_for_emg and any(
+        other_kind = not (named_for_emg or is_plain(name)) and any(
             says(kind, name) for kind in (vocabulary.NEVER_EMG, vocabulary.SELDOM_EMG, vocabulary.ECG)
         )
-        if is_time(Label(name)):
-            yield [Label(name, context.time_unit)]
+        if is_time(Label(name)) or name.startswith("ticktimes_block"):
+            yield [Label(name.replace("ticktimes_block", "time"), context.time_unit)]
             continue
-        if listed_names and not other_kind and (count > 1 or _is_plain(name)):
+        if listed_names and not other_kind and (count > 1 or is_plain(name)):
             own = [split_label(text) for text in listed_names]
         elif count == 1:
-            own = [Label("" if _is_plain(name) and len(arrays) == 1 else name)]
+            own = [Label("" if is_plain(name) and len(arrays) == 1 else name)]
         elif matrices == 1 and not other_kind:
             own = [Label("")] * count
         else:
@@ -223,32 +173,4 @@ def _labels(arrays: list[_Array]) -> Iterator[list[Label]]:
 
 def _own_name(path: tuple[str, ...]) -> str:
     """`emg.data` is named `emg`, and `data.biceps` is named `biceps`."""
-    return path[-2] if len(path) > 1 and _is_plain(path[-1]) and tells_role(path[-2]) else path[-1]
-
-
-def _rates(value: Any) -> tuple[float, ...]:
-    if isinstance(value, str):
-        value = number(value.lower().removesuffix("hz").strip())
-    if (
-        not isinstance(value, int | float | np.number | np.ndarray)
-        or np.asarray(value).dtype.kind not in "iuf"
-    ):
-        return ()
-    if np.size(value) > MOST_CHANNELS or len(np.unique(value)) >= FEWEST_SAMPLES:
-        return ()  # a signal
-    rates = [plausible_rate(float(rate)) for rate in np.ravel(value)]
-    return tuple(simplest(rate, 6e-8) for rate in rates if rate) if all(rates) else ()
-
-
-def texts(value: Any) -> list[str]:
-    """A string, a cell array or a character matrix as a list of strings; empty for anything else."""
-    if isinstance(value, np.ndarray):
-        value = [""] if value.size == 0 else value.ravel().tolist() if value.dtype.kind in "USO" else []
-    items = value if isinstance(value, list) else [value]
-    items = ["" if isinstance(item, np.ndarray) and item.size == 0 else item for item in items]
-    items = [item.decode(errors="replace") if isinstance(item, bytes) else item for item in items]
-    return [item.strip() for item in items] if all(isinstance(item, str) for item in items) else []
-
-
-def _text(value: Any) -> str:
-    return next(iter(texts(value)), "")
+    return path[-2] if len(path) > 1 and is_plain(path[-1]) and tells_role(path[-2]) else path[-1]

@@ -10,28 +10,44 @@ def _any_of(text: str) -> re.Pattern[str]:
 
 EMG = _any_of("*emg* эмг *筋電* *肌电* *肌電* *근전도* electromyo* elektromyo*")
 
-ECG = _any_of("*ecg* *ekg* экг *心電* *心电* *심전도* electrocardio* elektrokardio* heart cardiac")
+ECG = _any_of(
+    "*ecg* *ekg* экг *心電* *心电* *심전도* electrocardio* elektrokardio* heart heartbeat cardiac cardio "
+    "herz coeur cœur corazon cuore"
+)
+ABOUT_ECG = _any_of("with without no free removed contaminated corrupted mixed plus and mit ohne avec sans")
+"""In "EMG with ECG" and "ECG removed", the ECG is not the signal."""
 
 LIMB_LEAD = re.compile(r"(lead[ _]?|ml)?(i|ii|iii)|av[rlf]")
 CHEST_LEAD = re.compile(r"(lead[ _]?)?(m?v[1-6]|v[xyz]|mcl1)")
 
+OTHER_POTENTIALS = _any_of("eeg eog [hv]eog egg")
+EEG_LEAD = re.compile(r"(fp[12z]|[fcpo]z)(-\w+)?|[fcotpe]\d[-:][am][12]")
+"""C3 or T4 alone may be a vertebra."""
+
 NEVER_EMG = _any_of(
     # These overrule the words for EMG and ECG, as in "EMG sensor 3: ACC.X" or "ECG trigger".
-    "acc acc[xyz] accel* beschleunigung aceler* gyr gyr[xyz] gyro* mag mag[xyz] magnet* quat* orientation "
-    "trig trigger* ttl sync synch synchro* sincro* marker* event events annotation* digital "
-    "force forces kraft fuerza forza forca sila сила 力 torque drehmoment moment loadcell dynamometer dyno "
-    "angle angles winkel angulo angolo угол 角度 gonio* footswitch fsr battery impedance bpm rate hr hrv rr"
+    "acc acc[xyz] accel* beschleunigung* aceler* *加速度* gyr gyr[xyz] gyro* mag[xyz] magnet* quat[wxyz]? "
+    "quaternion* orientation trg trig trigger* declencheur トリガー? *触发* ttl sync synch synchro* sincro* "
+    "marker* event events annotation* digital force* *kraft kraftsensor fuerza forza forca sila сила "
+    "力 力量 *荷重* torque トルク drehmoment moment loadcell dynamometer dyno angle angles "
+    "(knee|hip|ankle|elbow|joint|trunk)angle *winkel* angulo angolo "
+    "угол *角度* gonio* footswitch fsr battery impedance bpm rate hr hrv rr"
 )
 
 SELDOM_EMG = _any_of(
-    # These yield to the word EMG or a muscle's name, as in "EMG resp" or "Biceps flexion".
+    # These yield to the word EMG or a muscle's name, as in "EMG resp" or "Adductor mag".
     "flexo flexion extension abduction rotation pitch roll yaw position pos displacement velocity vel speed "
-    "load weight grip cop grf [fm][xyz] switch button stim stimulus stimulation status mark label class "
-    "condition trial block repetition subject id target feedback reserved counter saw crc index "
-    "resp respiration respiratory breath* belt flow airflow volume vol pressure press druck pression presion "
-    "paw pes poes pga pdi spo sao pleth ppg pulse bvp eda gsr eeg eog egg temp temperature audio mic "
-    "microphone sound light lux imu mmg simulated"
+    "load weight grip handgrip strain couple cop grf mag encoder potentiometer switch button stim "
+    "stimulus stimulation status mark label class condition trial block repetition rep set phase session "
+    "activity activities subject participant age gain id target feedback reserved counter saw crc index "
+    "resp respiration respiratory breath* belt flow airflow snore volume vol pressure press druck pression "
+    "presion paw pes poes pga pdi pmo pmus spo sao etco pleth ppg pulse bvp eda gsr temp temperature audio "
+    "mic microphone sound light lux imu mmg simulated"
 )
+AXIS = re.compile(r"(.*[ ._:-])?([afgm]|grf|cop)\d*[ ._]?[xyz]\d*([ ._:-].*)?")
+"""A component of a force, a moment, an acceleration or a turn: Fz, F1X, a_x."""
+
+DERIVED = _any_of("rms envelope* env rectified integral integrated smoothed")
 
 MUSCLE = _any_of(
     "erector* spinae multifid* longissim* iliocost* lumbar* thorac* paraspin* latissim* trapez* trap rhomb* "
@@ -39,7 +55,7 @@ MUSCLE = _any_of(
     "diaphrag* diafrag* zwerchfell intercost* parastern* scalen* sternocleido* scm splenius masseter "
     "temporalis bicep* bizep* tricep* trizep* brachi* flexor* extensor* pronator supinator abductor adductor "
     "inteross* glut* vast* semitend* semimem* femor* quadr* hamstring* gastroc* sole[ou]* tibial* perone* "
-    "fibularis psoas muscle muskel musculo"
+    "fibularis psoas add muscle muskel musculo"
 )
 
 UNNAMED = _any_of("ch chan channel kanal canal analog analogue voltage volt input in ai aux a dev adc")
@@ -47,15 +63,17 @@ UNNAMED = _any_of("ch chan channel kanal canal analog analogue voltage volt inpu
 
 TIME = _any_of(
     "t time times timestamp timestamps datetime clock zeit temps tiempo tempo tijd tid czas cas aika ido "
-    "zaman время 時間 时间 時刻 시간"
+    "zaman χρονος время 時間 时间 時刻 시간"
 )
 WITH_TIME = _any_of(
     "stamp series elapsed relative rel absolute abs date unix epoch utc local system device sample in of day "
     "since start vector vec axis recording emg ecg hh mm ss"
 )
+HINTS_AT_TIME = _any_of("ts elapsed *time *times")
+"""Enough only where the column also rises steadily."""
 COUNTER = _any_of(
     "sample samples sampleno sampleindex index idx frame frames counter count cnt nseq seq sequence row "
-    "n no nr num number unnamed line point points muestra echantillon"
+    "n no nr num number unnamed line point points muestra echantillon sub subframe"
 )
 
 REMARKS = _any_of("marker* event* comment* note notes remark* annotation* activity label* unnamed")

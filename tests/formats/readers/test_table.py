@@ -112,6 +112,35 @@ FORMS = {
     "rate in a title": "Sampling rate: 2000 Hz\n" + table(HEADER[1:], X.T),
     "rate in kHz in a cell": "Sample Rate (kHz),2\n" + table(HEADER[1:], X.T),
     "rate with a thousands comma": "fs = 2,000 Hz\n" + table(HEADER[1:], X.T, "\t"),
+    "rate in a phrase with a decimal comma": "Abtastrate: 2,0 kHz\n" + table(HEADER[1:], X.T),
+    "rate among others": "EMG sample rate: 2 000\nForce sample rate: 100\n" + table(HEADER[1:], X.T),
+    "rate in Japanese": "サンプリング周波数,2000\n\n" + table(HEADER[1:], X.T),
+    "interval in a title": "Sampling interval: 0.5 ms\n" + table(HEADER[1:], X.T),
+    "a band in a title": "Frequency: 20-450 Hz\n" + CLEAN,
+    "lines in quotes": "".join(f'"{line}"\n' for line in CLEAN.split()),
+    "single quotes": quoted(CLEAN, ",").replace('"', "'"),
+    "cells kept as text": "".join(
+        ",".join(f'="{c}"' for c in line.split(",")) + "\n" for line in CLEAN.split()
+    ),
+    "full-width commas": CLEAN.replace(",", "\uff0c"),
+    "decimal commas, comma and space": SEMICOLONS.replace(";", ", "),
+    "matlab timetable": table(HEADER, [[f"{t} sec" for t in T], *X.T]),
+    "time with a month's name": table(HEADER, [clock("%d-%b-%Y %H:%M:%S.%f"), *X.T]),
+    "time in brackets": table(HEADER, [clock("[%H:%M:%S.%f %d/%m/%Y]"), *X.T]),
+    "time in capitals": CLEAN.replace("time", "TIME (S)"),
+    "time in mS": table(["Time(mS)", *HEADER[1:]], [np.arange(ROWS) / 2, *X.T]),
+    "time under a long name, last": table([*HEADER[1:], "Time since trigger"], [*X.T, T]),
+    "time in Greek": CLEAN.replace("time", "Χρόνος (s)"),
+    "a time to each channel": table(["t1", "left", "t2", "right"], [T, X[:, 0], T, X[:, 1]]),
+    "a counter that wraps": table([*HEADER, "packet"], [T, *X.T, np.arange(ROWS) % 16]),
+    "frames": "fs=2000\n" + table(["Frame", *HEADER[1:]], [np.arange(ROWS) // 20, *X.T]),
+    "a row of rates": with_line(with_line(CLEAN, 1, "s,mV,mV"), 1, "Hz,2000,2000"),
+    "rows with keys": "Name,left,right\nUnit,mV,mV\n" + BODY,
+    "numbers above the header": "1,2,3\n4,5,6\n" + CLEAN,
+    "a divider below the header": with_line(CLEAN, 1, "[DATA]"),
+    "names lined up by tabs": "time\t\tleft\tright\n" + BODY.replace(",", "\t"),
+    "names after a key": "FREQUENCY\t2000\nCHANNEL_NAMES\tleft\tright\nGAIN\t1\t1\n" + table(None, X.T, "\t"),
+    "sums at the side": table([*HEADER, "", ""], [T, *X.T, ["", "Mean", "SD"], ["", 1.5, 2.5]]),
     "rate in a column": table([*HEADER[1:], "fs"], [*X.T, [FS] * ROWS]),
 }
 
@@ -142,6 +171,8 @@ def test_every_form_reads_as_the_clean_one(form, piece_bytes, saved, monkeypatch
         ("cp1252", ["Oblicuo pequeño", "Músculo recto"]),
         ("cp1250", ["Mięsień prosty", "Przepona część"]),
         ("mac_roman", ["Grand dorsal côté", "Rückenstrecker"]),
+        ("cp850", ["Érecteur côté", "Rückenstrecker"]),
+        ("euc_jp", ["左脊柱起立筋", "右腹直筋"]),
         ("cp1251", ["Левая мышца", "Правая мышца"]),
         ("cp932", ["脊柱起立筋", "表面ソース"]),
         ("cp932", ["左", "右"]),
@@ -182,8 +213,14 @@ def test_one_spelling_of_microvolts(heading, saved):
         (table(["T10", "L3 (L)"], X.T), ["T10", "L3 (L)"]),
         (table(["MS", "Temporalis"], X.T), ["MS", "Temporalis"]),
         (table(["left", "right"], X.T).replace("\n", "\n\n", 3), ["left", "right"]),
+        ("Patient\tQuixote\n" + table(None, X.T, "\t"), ["ch1", "ch2"]),
+        ("Quixote,Alonso,1951-05-13\n" + BODY, ["ch2", "ch3"]),
+        ("Alonso,Quixote,male\nt,A,L\n" + BODY, ["A", "L"]),
+        ("time,ES, left,ES, right\n" + BODY, ["ES, left", "ES, right"]),
+        ("time,left,T\n" + BODY, ["left", "T"]),
+        (table(None, [T, X[:, 0], T, X[:, 1]]), ["ch2", "ch4"]),
     ],
-    ids=range(14),
+    ids=range(20),
 )
 def test_missing_and_odd_names(text, channels, saved):
     recording = read(saved(text), fs=FS)
@@ -226,7 +263,6 @@ def test_thousands_separators(thousands, decimal, saved):
         (table(["time", "a"], [COUNT, X[:, 0]]), "samples or milliseconds.*--fs"),
         (table(["time", "a"], X.T), "does not advance evenly.*--fs"),
         (CLEAN.replace(".", ","), "both its separator and its decimal mark"),
-        (table(["time", "a"], [T, [f"{v:,.0f}" for v in X[:, 0] * 60]], "\t").replace(".", "", 0), None),
         (table(["a"], [[f'"{v:,.0f}"' for v in X[:, 0] * 60]]), "thousands or decimals"),
         (table(["time", "a"], [T, *X.T]), "2 names for 3 columns"),
         (with_line(CLEAN, 1300, "0.6495,1.5,2.5,3.5"), "line 1301 has more numbers"),
@@ -234,15 +270,54 @@ def test_thousands_separators(thousands, decimal, saved):
         (table(HEADER, [T, X[:, 0], [f"{v} mV" for v in X[:, 1]]]), "column 3.*no number"),
         (table(None, noise(5000, 2)), "each channel must be a column"),
         (table(None, noise(900, 4)), "each channel must be a column"),
+        (table(["a"], [[f"{v:,.0f}".replace(",", ".") for v in X[:, 0] * 60]]), "thousands or decimals"),
+        (
+            table(["time", "side", "uV"], [np.repeat(T, 2), ["l", "r"] * ROWS, X.ravel()]),
+            "take turns between 2",
+        ),
+        (
+            table(["time", "channel", "uV"], [np.repeat(T, 2), [1, 2] * ROWS, X.ravel()]),
+            "take turns between 2",
+        ),
+        ("Rate: 72 bpm\n" + table(["a", "b"], X.T), "no sampling rate"),
+        ("Video sample rate: 250\n" + table(["a", "b"], X.T), "no sampling rate"),
+        (table(HEADER, [np.arange(ROWS) / FS / 60, *X.T]), "has no unit.*--fs"),
     ],
-    ids=range(13),
+    ids=range(18),
 )
 def test_what_is_ambiguous_is_refused_with_its_cause(text, cause, saved):
-    if cause is None:  # the time's decimal points settle what the commas are
-        np.testing.assert_array_equal(read(saved(text)).data[:, 0], np.round(X[:, 0] * 60))
-        return
     with pytest.raises(Refused, match=cause):
         read(saved(text))
+
+
+def test_the_times_decimal_points_settle_what_the_commas_are(saved):
+    text = table(["time", "a"], [T, [f"{v:,.0f}" for v in X[:, 0] * 60]], "\t")
+    np.testing.assert_array_equal(read(saved(text)).data[:, 0], np.round(X[:, 0] * 60))
+
+
+@pytest.mark.parametrize("first", [300, 1400])
+def test_an_empty_cell_between_single_spaces_shifts_no_column(first, saved):
+    x = X.copy()
+    x[first : first + 50, 0] = np.nan
+    text = pd.DataFrame({"time": T, "left": x[:, 0], "right": x[:, 1]}).to_csv(sep=" ", index=False)
+    np.testing.assert_array_equal(read(saved(text)).data, x)
+
+
+def test_more_names_than_columns_are_not_matched_in_silence(saved):
+    assert "4 names for 3 columns" in read(saved("time,ES,left,right\n" + BODY)).warnings[0]
+
+
+@pytest.mark.parametrize("times_first", [True, False])
+def test_a_slow_channel_with_times_of_its_own_is_resampled(times_first, saved):
+    force = np.arange(ROWS) / 100
+    names, columns = ["time", "left", "time_force", "force"], [T, X[:, 0], T[::10], force[::10]]
+    order = [0, 1, 2, 3] if times_first else [1, 0, 3, 2]
+    recording = read(saved(table([names[k] for k in order], [columns[k] for k in order])))
+    np.testing.assert_allclose(recording.aux["force"][:-10], force[:-10], atol=1e-9)
+    assert (
+        "lined up row by row"
+        in read(saved(table(names[:2] + names[3:], [T, X[:, 0], force[::10]]))).warnings[0]
+    )
 
 
 @pytest.mark.parametrize("cell", ["", "NaN", "n/a", "#N/A", "inf", "#DIV/0!", "1.2.3", "3.4e38"])

@@ -10,10 +10,10 @@ import numpy as np
 
 from emgclean.arrays import Signal
 from emgclean.formats import vocabulary
-from emgclean.formats.clock import Clock, from_times, plausible_rate, stated
+from emgclean.formats.clock import RATES_AGREE, Clock, from_times, plausible_rate, stated
 from emgclean.formats.columns import filled_rows
+from emgclean.formats.evidence import names_emg, says
 from emgclean.formats.labels import folded, listed, split_label, standard_unit
-from emgclean.formats.roles import says
 from emgclean.formats.source import Channel, Role, Source, damaged, fewer_than_claimed
 from emgclean.formats.text import cells
 from emgclean.formats.text.body import read_body
@@ -22,11 +22,15 @@ from emgclean.formats.text.layout import NUMBERS, Layout, find_layout, line_matc
 
 FRAME_HZ = 1 / 0.0135
 """Trigno sensors send a whole number of samples every 13.5 ms."""
+OTHER_LENGTH = 0.02
+"""Columns of one rate differ in length by less; the sensors' rates differ by more."""
 
-_TIME = re.compile(r"X ?\[s\]|.*Time Series \(s\)", re.IGNORECASE)
+_DISCOVER_LINE = r"trigno discover|sensor mode:|Time Series \(s\)"
+_TIME = re.compile(r"X ?\[s\]([._]\d+)?|.*Time Series \(s\)", re.IGNORECASE)
 _PREAMBLE = re.compile(
     r"\W*Label: (.*) Sampling frequency: (\S+) Number of points: (\d+) +(?:X )?start: \S+ Unit: (.*?) ?Domain"
 )
+_SERIAL = re.compile(r"\(\w+\)$")
 _DISCOVER_COLUMN = re.compile(r"(.*?) \((?:(-?[\d.,]+) ?Hz|(.*))\)")
 
 
@@ -48,16 +52,20 @@ class _Column:
         """The software names the signal; the user names the sensor, and may have put it on the chest."""
         if re.match(r"E[CK]G", self.signal, re.IGNORECASE):
             return "ecg"
+        if says(vocabulary.DERIVED, self.signal):
+            return "aux"
         if not self.signal.upper().startswith("EMG"):
-            return "aux" if self.sensor and not says(vocabulary.EMG, self.signal) else None
+            renamed = (
+                self.unit in ("mV", "uV") or names_emg(self.signal) or re.fullmatch(r"EMG ?\d+", self.sensor)
+            )
+            return None if not self.sensor or (renamed and not self.signal.startswith("Analog")) else "aux"
         is_lead = says(vocabulary.ECG, self.sensor) and not says(vocabulary.MUSCLE, self.sensor)
         return "ecg" if is_lead else "emg"
 
 
 def load(document: Document) -> Source:
-    discover = any("trigno discover" in line.lower() for line in document.head[:10])
-    names_pattern = r".*\((mV|V|G|s|-?\d+ ?Hz)\)\W*([,;\t]|$)" if discover else r"\W*X ?\[s\]"
-    names_line = line_matching(document, names_pattern, "Delsys")
+    discover = any(re.search(_DISCOVER_LINE, line, re.IGNORECASE) for line in document.head[:10])
+    names_line = _discover_names_line(document) if discover else _emgworks_names_line(document)
     layout = find_layout(document, line_matching(document, NUMBERS, "Delsys", names_line + 1))
     names = layout.above[names_line]
     while names and not names[-1]:
@@ -79,6 +87,12 @@ def load(document: Document) -> Source:
         if filled_rows(values) == 0 and column.role != "emg":
             continue
         clock, rows = clocks.of(None if own_time is None else body.columns[own_time], column.fs)
+        if len(times) == 1 and rows and (own := _own_rate(column, filled_rows(values), clock, rows)):
+            clock, rows = stated(own, clock.start_s), None
+            if not column.fs:
+                (source.warnings if column.role == "emg" else source.notes).append(
+                    f"{column.name} has no times of its own. By its length, it runs at {own:.6g} Hz."
+                )
         if clock.fs is None and column.role == "aux":
             irregular.append(column.name)
             continue
@@ -90,6 +104,36 @@ def load(document: Document) -> Source:
     if irregular:
         source.notes.append(f"Left out, as they have no steady rate: {listed(irregular)}.")
     return source
+
+
+def _discover_names_line(document: Document) -> int:
+    """Below the sensors' modes, or else the first line in which a cell ends in a unit or a rate."""
+    modes = [k for k, line in enumerate(document.head[:10]) if "sensor mode" in line.lower()]
+    pattern = r".*\w" if modes else r".*\(([muµμ]?V|G|s|-?\d+ ?Hz)\)\W*([,;\t]|$)"
+    return line_matching(document, pattern, "Delsys", modes[0] + 1 if modes else 0)
+
+
+def _emgworks_names_line(document: Document) -> int:
+    """The line with the time columns or, in an export that has none, the last before the numbers."""
+    first_row = line_matching(document, NUMBERS, "Delsys")
+    filled = [k for k, line in enumerate(document.head[:first_row]) if line.strip(' \t,;"')]
+    if not filled or _PREAMBLE.match(document.head[filled[-1]]):
+        raise damaged("Delsys", "the row of channel names is missing")
+    return next((k for k in filled if re.match(r"\W*X ?\[s\]", document.head[k])), filled[-1])
+
+
+def _own_rate(column: _Column, filled: int, clock: Clock, timed_rows: int) -> float | None:
+    """The rate of a column that the file's one time column does not fit. All last equally long."""
+    if clock.fs is None or filled == 0 or abs(filled / timed_rows - 1) < OTHER_LENGTH:
+        return None
+    if column.fs:
+        return column.fs if abs(column.fs / clock.fs - 1) > RATES_AGREE else None
+    estimate = clock.fs * filled / timed_rows
+    on_frames = FRAME_HZ * round(estimate / FRAME_HZ)
+    if abs(on_frames - estimate) < RATES_AGREE * estimate:
+        return on_frames
+    # EMG that ends early at no sensor's rate was lost, and is not slower.
+    return None if column.role == "emg" else estimate
 
 
 class _Clocks:
@@ -115,7 +159,7 @@ def _emgworks(preamble: list[str], names: list[str]) -> list[_Column]:
     described = {folded(match[1]): match for line in preamble if (match := _PREAMBLE.match(line))}
     columns = []
     for place, heading in enumerate(names):
-        if heading and not _TIME.fullmatch(heading):
+        if heading and not _TIME.fullmatch(heading) and not heading.startswith("Unnamed: "):
             name, unit, _ = split_label(heading)
             sensor, _, signal = name.rpartition(": ")
             column = _Column(place, sensor, signal, unit)
@@ -131,7 +175,7 @@ def _discover(layout: Layout, names_line: int) -> list[_Column]:
     rows = [row for row in rows if not any(cell.lower().startswith("sensor mode") for cell in row)]
     if not rows:
         raise damaged("Delsys", "the row of sensors is missing")
-    sensors = dict(enumerate(rows[-1]))
+    sensors = dict(enumerate(_whole_names(rows[-1])))
     below = [row for row in layout.above[names_line + 1 :] if any(cell.endswith("Hz") for cell in row)]
     rates = dict(enumerate(below[0] if below else []))
     columns, sensor = [], ""
@@ -145,6 +189,17 @@ def _discover(layout: Layout, names_line: int) -> list[_Column]:
                 _Column(place, sensor, signal, standard_unit(unit), plausible_rate(cells.number(rate)))
             )
     return columns
+
+
+def _whole_names(row: list[str]) -> list[str]:
+    """A sensor's name ends in its serial number, and is not quoted even if it has a comma."""
+    names: list[str] = []
+    for cell in row:
+        if cell and names and names[-1] and not _SERIAL.search(names[-1]) and any(map(_SERIAL.search, row)):
+            names[-1] += f", {cell}"
+        else:
+            names.append(cell)
+    return names
 
 
 def _mend_rounded_rates(columns: list[_Column], source: Source) -> None:

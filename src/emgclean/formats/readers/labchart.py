@@ -1,8 +1,11 @@
 """LabChart text exports: blocks of rows, each under its own lines of `Key=` and values."""
 
 import re
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
+import numpy as np
+
+from emgclean.arrays import Signal
 from emgclean.errors import Refused
 from emgclean.formats.clock import from_times, plausible_rate, simplest, stated
 from emgclean.formats.columns import without_filler
@@ -11,23 +14,32 @@ from emgclean.formats.source import Channel, Source
 from emgclean.formats.text import cells
 from emgclean.formats.text.body import read_body
 from emgclean.formats.text.document import Document
-from emgclean.formats.text.layout import find_layout, line_matching
+from emgclean.formats.text.layout import Kind, find_layout, line_matching
 
 Header = dict[str, list[str]]
 
-_COMMENT = r"#(?:\*|\d+) "
+PROBED_ROWS = 24
+
+_KEY = r'"?\w+='
+_COMMENT = r"#(?:\*|\d+ )"
 
 
 def load(document: Document) -> Source:
-    first_key = line_matching(document, r'"?\w+=', "LabChart")
+    first_key = line_matching(document, _KEY, "LabChart")
     first_row = line_matching(document, r'(?!"?\w+=).*\d', "LabChart", first_key)
     layout = find_layout(document, first_row)
-    header = _header(layout.above)
-    row = cells.split(re.split('"?' + _COMMENT, document.head[first_row])[0], layout.separator)
-    filled = max((place + 1 for place, cell in enumerate(row) if cell), default=0)
+    # The header has tabs even where a converter has put spaces between the numbers.
+    tabbed = "\t" in document.head[first_key]
+    header = _header(
+        [cells.split(line, "\t") for line in document.head[:first_row]] if tabbed else layout.above
+    )
+    lines = document.head[first_row : first_row + PROBED_ROWS]
+    lines = list(takewhile(lambda line: not re.match(_KEY, line), lines))
+    rows = [cells.split(re.split('"?' + _COMMENT, line)[0], layout.separator) for line in lines]
+    filled = max((place + 1 for row in rows for place, cell in enumerate(row) if cell), default=0)
     titles = header.get("channeltitle") or [""] * max(len(header.get("range", [])) or filled - 1, 1)
-    # The columns of date and time before the channels are the user's choice.
-    leading = max(filled - len(titles), 0)
+    fs = _rate(header)
+    time_place, leading = _leading_columns(rows, layout.kinds, max(filled - len(titles), 0), fs)
     layout.narrow(leading + len(titles))
     body = read_body(document, layout, comment=_COMMENT.encode())
     body.drop_empty_rows()
@@ -36,8 +48,7 @@ def load(document: Document) -> Source:
     for line in body.text_lines:
         if 0 < line.row < body.rows:
             blocks.setdefault(line.row, []).append(line.cells)
-    fs = _rate(header)
-    times = body.columns.get(leading - 1)
+    times = body.columns.get(time_place)
     clock = stated(fs) if times is None else from_times(times, 1.0 if fs is None else None, fs)
     clock.restart_at(list(blocks))
     units = _units(header, len(titles))
@@ -63,6 +74,30 @@ def load(document: Document) -> Source:
     return Source([without_filler(channel) for channel in channels], warnings=body.warnings)
 
 
+def _leading_columns(
+    rows: list[list[str]], kinds: list[Kind], spare: int, fs: float | None
+) -> tuple[int, int]:
+    """The place of the time, and how many columns stand before the channels.
+
+    Which of block number, date and time are there is the user's choice, as is a last column of events.
+    `spare` columns are left over by the channels' titles; one that is switched off has a title and no values.
+    """
+    for place, kind in enumerate(kinds[:3]):
+        values = np.array([cells.number(row[place]) for row in rows if place < len(row)], np.float64)
+        step = _even_step(values) if kind == "number" else None
+        if kind == "clock" or (step and (place < spare or (place == 0 and abs(step * (fs or 0) - 1) < 0.05))):
+            return place, place + 1 + (kinds[place + 1 : place + 2] == ["text"])
+    return spare - 1, spare
+
+
+def _even_step(values: Signal) -> float | None:
+    """The step of values that rise along a straight line, to within half a step."""
+    if len(values) < 3:
+        return None
+    step = float(values[-1] - values[0]) / (len(values) - 1)
+    return step if np.abs(values - values[0] - step * np.arange(len(values))).max() < step / 2 else None
+
+
 def _header(rows: list[list[str]]) -> Header:
     header = {row[0][:-1].lower(): row[1:] for row in rows if row and row[0].endswith("=")}
     for values in header.values():
@@ -71,8 +106,13 @@ def _header(rows: list[list[str]]) -> Header:
     return header
 
 
+def _number_and_unit(text: str) -> tuple[str, str]:
+    unit = re.sub(r"^[-+\d.,]*(e[-+]?\d+)?", "", text)
+    return text.removesuffix(unit), unit.strip()
+
+
 def _rate(header: Header) -> float | None:
-    text, _, unit = "".join(header.get("interval", [])[:1]).partition(" ")
+    text, unit = _number_and_unit("".join(header.get("interval", [])[:1]))
     interval = plausible_rate(cells.number(text))
     if interval is None:
         return None
@@ -88,7 +128,7 @@ def _units(header: Header, count: int) -> list[str]:
     names, ranges = (dict(enumerate(header.get(key, []))) for key in ("unitname", "range"))
     return [
         standard_unit(
-            ranges.get(place, "").partition(" ")[2] if names.get(place, "*") == "*" else names[place]
+            _number_and_unit(ranges.get(place, ""))[1] if names.get(place, "*") == "*" else names[place]
         )
         for place in range(count)
     ]

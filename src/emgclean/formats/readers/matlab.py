@@ -9,9 +9,10 @@ import numpy as np
 
 from emgclean.errors import Refused
 from emgclean.formats.clock import Break, stated
+from emgclean.formats.descriptions import texts
 from emgclean.formats.matfile import read_variables
 from emgclean.formats.source import Channel, Role, Source, library_faults
-from emgclean.formats.variables import DEEPEST, from_variables, texts
+from emgclean.formats.variables import DEEPEST, from_variables
 
 OWN_MARK = "emgclean_format_version"
 

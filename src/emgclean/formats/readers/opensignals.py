@@ -21,6 +21,7 @@ def load(document: Document) -> Source:
         devices = _devices(document.head[header_line])
         places = [(device, str(name)) for device in devices for name in device["column"]]
         roles = [_role(device, name) for device, name in places]
+        labels = [str(_by_column(device, "label").get(name) or name) for device, name in places]
         fs = float(devices[0]["sampling rate"])
     except (ValueError, KeyError, IndexError, TypeError, AttributeError, RecursionError):
         raise damaged("OpenSignals", "its JSON header cannot be read") from None
@@ -39,7 +40,7 @@ def load(document: Document) -> Source:
         if name != "nSeq":
             converted = device.get("convertedValues") or (values[np.isfinite(values)] % 1).any()
             unit = "" if role == "aux" else COUNTS if not converted else "mV" if role else ""
-            source.channels.append(Channel(name, values, clock, unit, role))
+            source.channels.append(Channel(labels[place], values, clock, unit, role))
     return source
 
 
@@ -50,10 +51,15 @@ def _devices(line: str) -> list[dict[str, Any]]:
     return sorted(json.loads(text).values(), key=lambda device: device.get("position", 0))
 
 
+def _by_column(device: dict[str, Any], key: str) -> dict[str, Any]:
+    """The analogue channels are a device's last columns, and sensors and labels are listed in their order."""
+    listed = device.get(key, [])
+    return dict(zip(device["column"][len(device["column"]) - len(listed) :], listed, strict=True))
+
+
 def _role(device: dict[str, Any], column: str) -> Role | None:
-    """The analogue channels are a device's last columns, and its sensors are listed in their order."""
-    sensors = device["sensor"]
-    sensor = dict(zip(device["column"][-len(sensors) :], sensors, strict=True)).get(column, "digital").upper()
+    sensors = _by_column(device, "sensor") or dict.fromkeys(_by_column(device, "label"), "RAW")
+    sensor = sensors.get(column, "digital").upper()
     if "EMG" in sensor:
         return "emg"
     if "ECG" in sensor:

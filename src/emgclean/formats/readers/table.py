@@ -1,21 +1,31 @@
 """A plain table: a row to each sample and a column to each channel, with or without names and times."""
 
+import re
+
 import numpy as np
 
+from emgclean.arrays import Signal
 from emgclean.errors import Refused
 from emgclean.filters.runs import runs
 from emgclean.formats import vocabulary
 from emgclean.formats.columns import Column, is_time, to_source
-from emgclean.formats.labels import Label, folded, listed, words
+from emgclean.formats.evidence import says
+from emgclean.formats.labels import Label, folded, listed
 from emgclean.formats.source import Source
+from emgclean.formats.text import cells
 from emgclean.formats.text.body import Body, read_body
 from emgclean.formats.text.document import Document
 from emgclean.formats.text.heading import Heading, read_heading
-from emgclean.formats.text.layout import Layout, find_layout, no_numbers
+from emgclean.formats.text.layout import Kind, Layout, find_layout, no_numbers
 
 LONGEST_SPACER = 3
 """Rows. With no time column to tell, a longer run of empty rows is taken for lost samples."""
 WIDEST_SHORT_TABLE = 300
+MOST_SIDE_NOTES = 20
+"""Numbers in a column with no name. So few are a spreadsheet's sums."""
+LONG_FORM_ROWS = 200
+
+_NAMES_CHANNELS = re.compile(r"(channel|chan|ch|sensor|muscle|electrode)[ _]?(id|no|number)?", re.IGNORECASE)
 
 
 def load(document: Document) -> Source:
@@ -28,6 +38,7 @@ def load(document: Document) -> Source:
 
 def load_table(document: Document, layout: Layout, heading: Heading) -> Source:
     """The rows below a heading, which a vendor's reader may have completed."""
+    _refuse_long_form(document, layout, heading)
     body = read_body(document, layout)
     if len(body.columns) > max(WIDEST_SHORT_TABLE, body.rows):
         raise Refused(
@@ -42,8 +53,7 @@ def load_table(document: Document, layout: Layout, heading: Heading) -> Source:
     columns = []
     for place, values in body.columns.items():
         label = heading.labels.get(place, Label(""))
-        # A trailing separator, or an unused column for remarks, is no channel; a dead channel is one.
-        if layout.kinds[place] != "empty" or not np.isnan(values).all() or _names_a_signal(label):
+        if _is_channel(label, values, layout.kinds[place]):
             columns.append(Column(place, label, values, layout.kinds[place] == "clock"))
     source = to_source(columns, heading.fs, restarts)
     source.warnings += warnings + doubts
@@ -56,8 +66,27 @@ def load_table(document: Document, layout: Layout, heading: Heading) -> Source:
     return source
 
 
-def _names_a_signal(label: Label) -> bool:
-    return bool(label.name) and not any(vocabulary.REMARKS.fullmatch(word) for word in words(label.name))
+def _is_channel(label: Label, values: Signal, kind: Kind) -> bool:
+    """A trailing separator, an unused column for remarks and a sum at the side are none; a dead one is."""
+    if kind != "empty" or (label.name and not says(vocabulary.REMARKS, label.name)):
+        return True
+    return int(np.count_nonzero(~np.isnan(values))) > (0 if label.name else MOST_SIDE_NOTES)
+
+
+def _refuse_long_form(document: Document, layout: Layout, heading: Heading) -> None:
+    """Channels that take turns in one column would be read as one channel at a multiple of the rate."""
+    lines = [line for line in document.head[layout.first_line :][:LONG_FORM_ROWS] if line.strip()]
+    for place, kind in enumerate(layout.kinds):
+        name = heading.labels.get(place, Label("")).name
+        if kind != "text" and not _NAMES_CHANNELS.fullmatch(name):
+            continue
+        turns = ["".join(cells.split(line, layout.separator)[place : place + 1]) for line in lines]
+        period = len(set(turns))
+        if 1 < period <= len(turns) / 3 and all(turns) and turns[period:] == turns[:-period]:
+            raise Refused(
+                f"its rows take turns between {period} channels, as column {place + 1} shows. Save it with "
+                "one row to each sample and one column to each channel."
+            )
 
 
 def _drop_spacers(body: Body, timed: bool) -> list[str]:

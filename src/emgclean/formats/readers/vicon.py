@@ -8,13 +8,18 @@ import numpy as np
 
 from emgclean.errors import Refused
 from emgclean.formats.clock import from_counter, plausible_rate
+from emgclean.formats.columns import without_filler
+from emgclean.formats.readers import table
 from emgclean.formats.source import Channel, Source
 from emgclean.formats.text import cells
 from emgclean.formats.text.body import read_body
 from emgclean.formats.text.document import Document
 from emgclean.formats.text.layout import NUMBERS, find_layout, line_matching
 
-_TITLE = re.compile(rb'Devices"?[ \t,;"]*\n')
+_TITLE = re.compile(rb'(?:Devices|ANALOG)"?[ \t,;"]*\n')
+"""Nexus 1 has ANALOG, and a count of samples in place of frames."""
+_NAMES = r"\W*(Frame\W+Sub ?Frame|Sample #)"
+_ANY_TITLE = re.compile(r"\W*(Trajectories|Joints|Model Outputs|Objects|Segments|Events)\W*", re.IGNORECASE)
 
 
 def load(document: Document) -> Source:
@@ -22,6 +27,8 @@ def load(document: Document) -> Source:
     for line in _sections(document):
         _add_section(document.from_line(line) if line else document, source)
     if not source.channels:
+        if not any(map(_ANY_TITLE.fullmatch, document.head)):
+            return table.load(document)  # the titles were cut away, and a plain table is left
         raise Refused("this Nexus export has no Devices section. Export it again with the devices ticked.")
     repeated = Counter(channel.name for channel in source.channels)
     for channel in source.channels:
@@ -40,7 +47,7 @@ def _sections(document: Document) -> Iterator[int]:
 
 
 def _add_section(document: Document, source: Source) -> None:
-    names_line = line_matching(document, r"\W*Frame\W+Sub ?Frame", "Vicon Nexus")
+    names_line = line_matching(document, _NAMES, "Vicon Nexus")
     layout = find_layout(document, line_matching(document, NUMBERS, "Vicon Nexus", names_line + 1))
     above = [row for row in layout.above[1:names_line] if any(row)]
     below = [row for row in layout.above[names_line + 1 :] if any(row)]
@@ -50,13 +57,15 @@ def _add_section(document: Document, source: Source) -> None:
     body = read_body(document, layout, until_text=True)
     body.drop_empty_rows()
     source.warnings += body.warnings
-    if not {0, 1} <= body.columns.keys():
+    in_frames = layout.above[names_line][0] != "Sample #"
+    if not {0, int(in_frames)} <= body.columns.keys():
         raise Refused("its Frame and Sub Frame columns hold no numbers. Export it again.")
     for line in body.text_lines:
         if any(cells.number(cell) is not None for cell in line.cells):
             raise Refused(f"line {line.number} has text in place of its frame. Mend it, or export it again.")
 
-    frames, subframes = body.columns.pop(0), body.columns.pop(1)
+    frames = body.columns.pop(0)
+    subframes = body.columns.pop(1) if in_frames else np.zeros(len(frames))
     per_frame = np.fmax.reduce(subframes) + 1
     clock = from_counter(frames * per_frame + subframes, fs)
     clock.start_s = float(np.nan_to_num((frames[0] - 1) * per_frame + subframes[0])) / fs if fs else 0.0
@@ -64,6 +73,5 @@ def _add_section(document: Document, source: Source) -> None:
     for place, name in enumerate(layout.above[names_line]):
         device = devices.get(place) or device
         if name and place in body.columns:
-            source.channels.append(
-                Channel(name, body.columns[place], clock, units.get(place, ""), device=device)
-            )
+            channel = Channel(name, body.columns[place], clock, units.get(place, ""), device=device)
+            source.channels.append(without_filler(channel))

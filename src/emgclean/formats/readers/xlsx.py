@@ -1,5 +1,6 @@
 """Excel workbooks: the sheet with the samples, read as the text that it would be saved as."""
 
+import re
 from itertools import chain, islice
 from pathlib import Path
 
@@ -18,7 +19,7 @@ def load(path: Path) -> Source:
     best, best_rows, best_place, tables = b"", 0, 0, 0
     for place, (_, rows) in enumerate(read_sheets(path), 1):
         head = list(islice(rows, HEAD_LINES))
-        numeric = sum(any(kind_of(cell) == "number" for cell in row[:16]) for row in head)
+        numeric = sum(map(_has_numbers, head))
         tables += numeric >= FEWEST_ROWS
         if numeric > best_rows and best_rows < FEWEST_ROWS:
             width = max(map(len, head))
@@ -38,7 +39,15 @@ def load(path: Path) -> Source:
     return source
 
 
+def _has_numbers(row: list[str]) -> bool:
+    """A CSV file that was opened with the wrong separator has each of its lines in one cell."""
+    in_one_cell = re.split("[,;]", row[0])[:16] if len(row) == 1 else []
+    return any(kind_of(cell) == "number" for cell in row[:16] + in_one_cell)
+
+
 def _line(row: list[str], width: int) -> bytes:
+    if width == 1:
+        return f"{' '.join(''.join(row).splitlines())}\n".encode(errors="replace")
     quoted = (_quoted(cell) if '"' in cell or not cell.isprintable() else cell for cell in row)
     return ("\t".join(quoted) + "\t" * (width - len(row)) + "\n").encode(errors="replace")
 

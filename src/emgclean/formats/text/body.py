@@ -76,7 +76,8 @@ def read_body(document: Document, layout: Layout, *, until_text: bool = False, c
             *remarked, rest = re.split(comment + rb"[^\n]*", piece)
             # The separator and the quote that open the remark's cell go with it.
             piece = b"".join([*(text.removesuffix(b'"')[:-1] for text in remarked), rest])
-        parser.feed(_single_spaced(piece) if layout.separator == SPACES else piece)
+        in_runs = layout.separator == SPACES and not layout.single_spaced
+        parser.feed(_single_spaced(piece) if in_runs else piece)
         if parser.stopped:
             break
     return parser.finish()
@@ -175,7 +176,7 @@ class _Parser:
     def _arrow_table(self, piece: bytes, decimal: str) -> pa.Table | None:
         layout = self.layout
         first = piece[: piece.find(b"\n")].decode(errors="replace")
-        found = cells.split(first, layout.separator)
+        found = self._cells(first)
         if len(found) <= layout.key or decimal == layout.separator:
             return None
         names = [str(place) for place in range(len(found))]
@@ -203,7 +204,7 @@ class _Parser:
         width = len(layout.kinds)
         for line in piece.decode(errors="replace").split("\n")[:-1]:
             self.line += 1
-            found = cells.split(line.replace("\x00", ""), layout.separator)
+            found = self._cells(line.replace("\x00", ""))
             if not any(found):
                 if len(found) > 1 or width == 1:
                     self.body.empty_rows.append(self.rows + len(rows))
@@ -236,6 +237,11 @@ class _Parser:
             rows.append([np.nan if value is None else value for value in values])
         table = np.array(rows, np.float64).reshape(len(rows), len(self.places))
         self._append(dict(zip(self.places, table.T, strict=True)), len(rows))
+
+    def _cells(self, line: str) -> list[str]:
+        if self.layout.single_spaced and line.count(" ") == len(self.layout.kinds) - 1:
+            return line.split(" ")
+        return cells.split(line, self.layout.separator)
 
     def _keep_text(self, line: TextLine) -> None:
         self.body.text_lines.append(line)

@@ -8,6 +8,7 @@ from typing import BinaryIO, Self
 
 from emgclean.errors import Refused
 from emgclean.formats.limits import LONGEST_LINE_BYTES
+from emgclean.formats.text.dialects import Edit, plain_edit
 from emgclean.formats.text.encoding import detect
 
 PIECE_BYTES = 1 << 20
@@ -30,13 +31,20 @@ class Document:
                 f"The text is not Unicode and was read as {self.encoding}. If a name looks wrong, save the "
                 "file as UTF-8; the samples are not affected."
             )
+        self._edit: Edit | None = None
+        self.head = self._first_lines()
+        """The first lines."""
+        if edit := plain_edit(self.head):
+            self._edit = edit
+            self.head = self._first_lines()
+
+    def _first_lines(self) -> list[str]:
         lines: list[bytes] = []
         for piece in self.pieces():
             lines += piece.removesuffix(b"\n").split(b"\n", HEAD_LINES)
             if len(lines) > HEAD_LINES or sum(map(len, lines)) > MOST_HEAD_BYTES:
                 break
-        self.head = [line.decode(errors="replace") for line in lines[:HEAD_LINES]]
-        """The first lines."""
+        return [line.decode(errors="replace") for line in lines[:HEAD_LINES]]
 
     @classmethod
     def from_file(cls, path: Path) -> Self:
@@ -58,7 +66,7 @@ class Document:
                 *skipped, piece = piece.split(b"\n", first_line)
                 first_line -= len(skipped)
             if piece and not first_line:
-                yield piece
+                yield self._edit(piece) if self._edit else piece
 
     def _whole_lines(self) -> Iterator[bytes]:
         decoder = codecs.getincrementaldecoder(self.encoding)("replace")

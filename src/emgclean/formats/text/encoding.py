@@ -20,12 +20,14 @@ _ALPHABETS = {
     "cp1252": "àáâãäåæçèéêëìíîïñòóôõöøùúûüß",
     "cp1250": "áäąăâčćďéěęíîĺľłńňóöőřśšşťţúůüűýźżž",
     "mac_roman": "àáâãäåæçèéêëìíîïñòóôõöøùúûüß",
+    "cp850": "àáâãäåæçèéêëìíîïñòóôõöøùúûüß",
 }
 _COMMON_PAIRS = {  # the first and last two-byte codes of everyday characters
     "cp949": ((0xB0A1, 0xC8FE),),
     "gbk": ((0xB0A1, 0xD7F9),),
     "cp932": ((0x8140, 0x8396), (0x889F, 0x9872)),
     "cp950": ((0xA440, 0xC67E),),
+    "euc_jp": ((0xA4A1, 0xA5F6), (0xB0A1, 0xCFD3)),
 }
 _ANATOMY = "肌筋근左右腹电電"
 """Muscle, left, right, belly and electric: of two equally likely readings, one with these is meant."""

@@ -3,28 +3,30 @@
 import re
 from dataclasses import dataclass, field
 
-from emgclean.errors import Refused
 from emgclean.formats.columns import is_time
-from emgclean.formats.labels import Label, folded, is_unit, split_label, standard_unit
+from emgclean.formats.labels import Label, is_unit, split_label, standard_unit
 from emgclean.formats.text import cells
+from emgclean.formats.text.alignment import aligned, heading_cells
 from emgclean.formats.text.cells import SPACES
 from emgclean.formats.text.layout import Layout
+from emgclean.formats.text.stated_rate import agreed_rate, stated_rates
 
-SLOWEST_STATED_HZ = 20.0
-"""A smaller number after "fs" is a channel's, or has a thousands separator."""
+MOST_HEADING_ROWS = 5
 
-_RATE = re.compile(
-    r"(?:^[\W_]*(?:frequency|freq|rate)|\b(?:fs|srate|sfreq|abtast(?:rate|frequenz)|frecuencia de muestreo"
-    r"|fr[ée]quence d.[ée]chantillonnage|sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)))"
-    r"(?:[\s_]*[(\[]?(k?hz)[)\]]?)?[\s:=,;\"|]+(\d+(?:[.,]\d+)?(?:e[+-]?\d+)?)[\s,;\"]*(k?hz)?",
-    re.IGNORECASE,
-)
 _PERSON = re.compile(
     r"\W*((patient|subject|participant)\W*(name\W*)?:|((patient|subject|first|last)[ _]?)?name\W*:"
     r"|(patient|subject|first|last)[ _]?name\b|birth|born\b|dob\b|date of birth)",
     re.IGNORECASE,
 )
 """Such a line is never the row of names, even directly above a table of its width."""
+_KEY = re.compile(
+    r".*:|(sur|nach|vor)?name|nom|nombre|nome|patiente?|paciente|subject|sujet|sujeto|participant|proband"
+    r"|operator|age|sex|gender|date|project|氏名|姓名|被験者",
+    re.IGNORECASE,
+)
+_DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?[./-]\d\d?[./-]\d{4}")
+_DIVIDER = re.compile(r"\W*(data|begin[ _]?data|end[ _]?(of[ _]?)?header)\W*", re.IGNORECASE)
+_NAMES_KEY = re.compile(r"\W*(channel|column)[ _]?(names|labels|titles)\W*", re.IGNORECASE)
 
 
 @dataclass
@@ -39,70 +41,37 @@ class Heading:
 
 def read_heading(lines: list[str], layout: Layout) -> Heading:
     """`lines` are those above the data. Title rows are never kept: they may name a person."""
-    heading = Heading()
     valued = [place for place, kind in enumerate(layout.kinds) if kind in ("number", "clock")]
     filled = [line for line in _whole_rows(lines) if line.strip(' \t,;|"#%-=_')]
-    rates = {index: rate for index, line in enumerate(filled) if (rate := _rate(line, layout.separator))}
-    if len(set(rates.values())) == 1:
-        heading.fs = next(iter(rates.values()))
-    candidates = [line for index, line in enumerate(filled) if index not in rates][-4:]
-    if len(candidates) > 1 and _is_mostly_numbers(cells.split(candidates[-1], layout.separator), valued):
+    rates = stated_rates(filled, layout.separator)
+    heading = Heading(fs=agreed_rate(filled, rates))
+    candidates = [line for place, line in enumerate(filled) if place not in rates]
+    if len(layout.kinds) > 1 and candidates and _DIVIDER.fullmatch(candidates[-1]):
+        candidates.pop()
+    if len(candidates) > 1 and _is_mostly_fractions(cells.split(candidates[-1], layout.separator), valued):
         candidates.pop()
         heading.warnings.append(
             "The line above the first samples has both text and numbers, and was passed over."
         )
 
-    rows: list[list[str]] = []
-    for line in reversed(candidates):
-        row = _heading_cells(line, layout)
-        if _PERSON.match(line):
-            break
-        covered = sum(place < len(row) and row[place] != "" for place in valued)
-        if 2 * covered > len(valued) or (not rows and covered and _are_units(row, valued)):
-            rows.append(row)
-        elif len(row) >= len(valued) > 1 and covered and len([c for c in row if c]) > 1:
-            rows.append(row)  # some columns have no name
-        else:
-            break
-    units: list[str] = []
-    at = next((k for k, row in enumerate(rows[:2]) if len(rows) > 1 and _are_units(row, valued)), None)
-    if at is not None:
-        units = rows.pop(at)
-        # Names, units, and then a row of descriptions: the name of the time column shows which is which.
-        if at == 1 and len(rows) > 1 and any(is_time(split_label(cell)) for cell in rows[1]):
-            rows.pop(0)
-    if not rows:
+    names, units = _listed_names(candidates, layout), list[str]()
+    if not names:
+        names, units = _names_and_units(_rows_that_fit(candidates, layout, valued), valued)
+    if names and not units and _is_key_and_value(names, layout):
+        return heading
+    if not names:
         if candidates and layout.separator == SPACES and len(candidates[-1].split()) > len(valued) > 1:
             heading.warnings.append(
                 "The line above the numbers could not be matched to the columns, so they are named by their "
                 "place. If it holds the names, put those with spaces in quotes."
             )
         return heading
-    names = rows[0]
-    if len(names) == len(layout.kinds) - 1 and layout.kinds[-1] != "empty":
-        if not layout.counts_rows:
-            raise Refused(
-                f"its header has {len(names)} names for {len(layout.kinds)} columns, so no name can be "
-                "trusted. Give each column a name."
-            )
-        names = ["", *names]  # R leaves the column of row numbers unnamed
-    heading.names = names
-    for place, name in enumerate(names):
-        label = split_label(name)
+    heading.names = aligned(names, layout, heading.warnings)
+    for place, name in enumerate(heading.names):
+        label = split_label(name[1:-1] if re.fullmatch("'.+'", name) else name)
         unit = standard_unit(units[place]) if place < len(units) else ""
         heading.labels[place] = label._replace(unit=unit) if unit and not label.unit else label
     return heading
-
-
-def _rate(line: str, separator: str) -> float | None:
-    # Between the cells of a line, a comma is no decimal mark.
-    match = _RATE.search("\t".join(cells.split(line, separator))[:500])
-    if match is None or re.search(r"(?i)mains|line|notch|filter|cut", line[: match.start() + 1]):
-        return None
-    value = cells.number(match[2]) or 0.0
-    if "khz" in folded(f"{match[1]}{match[3]}") or (value < SLOWEST_STATED_HZ and cells.is_grouped(match[2])):
-        value = round(1000 * value, 9)
-    return value if value >= SLOWEST_STATED_HZ else None
 
 
 def _whole_rows(lines: list[str]) -> list[str]:
@@ -116,31 +85,63 @@ def _whole_rows(lines: list[str]) -> list[str]:
     return rows
 
 
-def _is_mostly_numbers(row: list[str], valued: list[int]) -> bool:
+def _listed_names(lines: list[str], layout: Layout) -> list[str]:
+    """The names after a key such as CHANNEL_NAMES, if there is one to each column."""
+    rows = ([cell for cell in cells.split(line, layout.separator) if cell] for line in lines)
+    width = len(layout.kinds) - layout.kinds.count("empty")
+    return next((row[1:] for row in rows if len(row) == width + 1 and _NAMES_KEY.fullmatch(row[0])), [])
+
+
+def _rows_that_fit(lines: list[str], layout: Layout, valued: list[int]) -> list[list[str]]:
+    """The rows directly above the data that have a cell to most columns, the nearest first."""
+    rows: list[list[str]] = []
+    for line in reversed(lines[-MOST_HEADING_ROWS:]):
+        row = heading_cells(line, layout)
+        if _PERSON.match(line) or any(_DATE.match(cell) for cell in row):
+            break
+        covered = sum(place < len(row) and row[place] != "" for place in valued)
+        some_unnamed = len(row) >= len(valued) > 1 and covered and sum(map(bool, row)) > 1
+        if not (2 * covered > len(valued) or some_unnamed or (not rows and _are_units(row, valued))):
+            break
+        rows.append(row)
+    return rows
+
+
+def _names_and_units(rows: list[list[str]], valued: list[int]) -> tuple[list[str], list[str]]:
+    # A row of rates or gains may stand below the names. Channels that are numbered have no number twice.
+    rows = [row for place, row in enumerate(rows) if place > 1 or not _are_settings(row, valued)]
+    units: list[str] = []
+    at = next((k for k, row in enumerate(rows[:2]) if len(rows) > 1 and _are_units(row, valued)), None)
+    if at is not None:
+        units = rows.pop(at)
+        # Names, units, and then a row of descriptions: the name of the time column shows which is which.
+        if at == 1 and len(rows) > 1 and any(is_time(split_label(cell)) for cell in rows[1]):
+            rows.pop(0)
+    return rows[0] if rows else [], units
+
+
+def _is_key_and_value(row: list[str], layout: Layout) -> bool:
+    """Whether a row is such as "Patient, Smith". A column of subjects holds no fractions, nor times."""
+    is_measured = re.search(r"\d[.,]\d", layout.first_cell) is not None and layout.kinds[0] == "number"
+    is_key = _KEY.fullmatch(row[0]) is not None and not is_time(split_label(row[0]))
+    return is_key and not all(cell.endswith(":") for cell in row if cell) and (is_measured or len(row) == 2)
+
+
+def _is_mostly_fractions(row: list[str], valued: list[int]) -> bool:
     fractions = [place for place in valued if place < len(row) and re.fullmatch(r"-?\d*[.,]\d+", row[place])]
     return 2 * len(fractions) >= len(valued)
+
+
+def _are_settings(row: list[str], valued: list[int]) -> bool:
+    filled = [row[place] for place in valued if 0 < place < len(row) and row[place]]
+    numbers = [cell for cell in filled if cells.number(cell.partition(" ")[0].removesuffix("Hz")) is not None]
+    return len(numbers) == len(filled) > len(set(numbers))
 
 
 def _are_units(row: list[str], valued: list[int]) -> bool:
     filled = [row[place] for place in valued if place < len(row) and row[place]]
     units = [cell for cell in filled if is_unit(cell) or re.fullmatch(r"[(\[].*[)\]]|hh:mm.*", cell)]
-    return 2 * len(units) >= len(filled) > 0
-
-
-def _heading_cells(line: str, layout: Layout) -> list[str]:
-    """A heading may be a comment, and set apart otherwise than the numbers, as `numpy.savetxt` does it."""
-    width = len(layout.kinds)
-    row = cells.split(line, layout.separator)
-    if line.lstrip()[:1] in ("#", "%") and (row[0] not in ("#", "%") or len(row) > width):
-        line = line.lstrip()[1:].strip()
-        row = cells.split(line, layout.separator)
-    if len(row) == width or (layout.separator != SPACES and len(row) > 1):
-        return row
-    others = [re.split(r"\s{2,}|\t", line.strip()), re.findall(r"\S+(?: [(\[]\S*[)\]])?", line)]
-    others += [cells.split(line, separator) for separator in ",;"]
-    fitting = [other for other in others if len(other) == width > 1]
-    if layout.separator != SPACES:
-        fitting = [other for other in fitting if " " not in line or other is not others[1]]
-    if fitting:
-        return fitting[0]
-    return row if layout.separator != SPACES or (len(row) == width - 1 and layout.counts_rows) else []
+    # t, A, L and M are names more often than tesla, amperes, litres and metres.
+    return 2 * len(units) >= len(filled) > 0 and not all(
+        unit.lower() in ("t", "a", "l", "m") for unit in units
+    )

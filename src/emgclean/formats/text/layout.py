@@ -38,6 +38,10 @@ class Layout:
     """The cells of the lines above the data."""
     counts_rows: bool = False
     """Whether the first column begins 1, 2, 3."""
+    first_cell: str = ""
+    """The longest of the first column's first cells."""
+    single_spaced: bool = False
+    """Whether one space always parts two cells, so that two spaces have an empty cell between them."""
     open_ended: bool = False
     """Whether cells beyond the last column are the vendor's remarks, and no fault."""
 
@@ -106,7 +110,12 @@ def find_layout(document: Document, first_line: int | None = None, separator: st
     row_bytes = 4 * sum(len(lines[i]) + 2 for i in probe) // len(probe)
     check_size(document.size // row_bytes, kinds.count("number"))
     counts_rows = firsts == [["1"], ["2"], ["3"]]
-    return Layout(separator, first_line, kinds, _decimal(rows, kinds, separator), above, counts_rows)
+    layout = Layout(separator, first_line, kinds, _decimal(rows, kinds, separator), above, counts_rows)
+    layout.first_cell = max((row[0] for row in rows if row), key=len, default="")
+    layout.single_spaced = separator == SPACES and all(
+        lines[i].count(" ") == width - 1 and "\t" not in lines[i] and '"' not in lines[i] for i in probe
+    )
+    return layout
 
 
 def line_matching(document: Document, pattern: str, vendor: str, first: int = 0) -> int:
@@ -179,11 +188,16 @@ def _first_data_line(lines: list[str], filled: list[int], separator: str, kinds:
         texts = sum(kind_of(cell) == "text" for cell in own)
         return texts == 0 or texts <= sum(bool(re.fullmatch(r"-?\d*[.,]\d+", cell)) for cell in own)
 
+    def is_heading(line: str) -> bool:
+        row = cells.split(line, separator)
+        return len(valued) > 1 and all(i < len(row) and kind_of(row[i]) == "text" for i in valued)
+
     for order, index in enumerate(filled):
         if is_data(lines[index]):
             following = [is_data(lines[i]) for i in filled[order + 1 : order + 6]]
             # Below a lone number in a preamble comes a heading; below a first row, more rows.
-            if all(following[:1]) and 2 * sum(following) >= len(following):
+            headed = any(is_heading(lines[i]) for i in filled[order + 1 : order + 4])
+            if all(following[:1]) and 2 * sum(following) >= len(following) and not headed:
                 if _numbers_the_columns(lines, filled[order : order + 4], separator):
                     return index + 1
                 return index
@@ -195,7 +209,9 @@ def _numbers_the_columns(lines: list[str], indexes: list[int], separator: str) -
     first, *others = ([cell for cell in cells.split(lines[i], separator) if cell] for i in indexes)
     counts = any(first == [str(k + start) for k in range(len(first))] for start in (0, 1))
     fractions = bool(others) and all(any(re.search("[.,]", cell) for cell in row) for row in others)
-    return counts and fractions and len(first) > 1
+    # Above a converter's counts, too, such a row is no sample.
+    far = bool(others) and all(abs(cells.number(cell) or 0) > 100 for row in others for cell in row[:2])
+    return counts and (fractions or far) and len(first) > 1
 
 
 def _commas_are_decimal(lines: list[str], first_line: int) -> bool:
@@ -226,19 +242,22 @@ def _commas_are_decimal(lines: list[str], first_line: int) -> bool:
 def _decimal(rows: list[list[str]], kinds: list[Kind], separator: str) -> str | None:
     columns = [[row[i] for row in rows if i < len(row)] for i, kind in enumerate(kinds) if kind == "number"]
     sure: set[str] = set()
-    unsure: dict[str, tuple[str, bool]] = {}
+    unsure: dict[str, tuple[str, list[str]]] = {}
     for column in columns:
         for cell in column if not sure else column[:3]:
             marks = re.findall(r"[.,]", cell) if cells.number(cell) is not None else []
             if len(set(marks)) == 2 or (len(marks) == 1 and not cells.is_grouped(cell)):
                 sure.add(marks[-1])
             elif marks:
-                unsure[marks[0]] = cell, any(re.fullmatch(r"-?[1-9]\d{1,2}", other) for other in column)
+                unsure[marks[0]] = cell, column
     if len(sure) == 1:
         return sure.pop()
-    if not sure and "," in unsure and unsure[","][1]:
-        raise Refused(
-            f"the comma in '{unsure[','][0]}' may part thousands or decimals. Save the numbers without "
-            "thousands separators."
-        )
+    for mark, (cell, column) in unsure.items() if not sure else ():
+        whole = sum(bool(re.fullmatch(r"-?[1-9]\d{1,2}", other)) for other in column)
+        # A decimal point that is left out of a round number is common; a comma's is not.
+        if whole > (0 if mark == "," else len(column) / 8):
+            raise Refused(
+                f"the {'comma' if mark == ',' else 'point'} in '{cell}' may part thousands or decimals. "
+                "Save the numbers without thousands separators."
+            )
     return "." if separator == "," and "," not in {*sure, *unsure} else None

@@ -12,9 +12,9 @@ import pyarrow.csv
 from emgclean.formats.arrow import from_numpy
 from emgclean.formats.clock import Clock
 from emgclean.formats.columns import SIMULATED_COLUMN, is_counter_name, is_rate_name, is_time
+from emgclean.formats.evidence import weigh
 from emgclean.formats.labels import TIME_COLUMN, Label, join_label
 from emgclean.formats.recording import Recording
-from emgclean.formats.roles import weigh
 from emgclean.formats.sheets import as_text, spreadsheet_bytes
 from emgclean.formats.source import Channel
 from emgclean.formats.writers.contents import Output, outputs
@@ -53,7 +53,8 @@ def _headings(channels: list[Output]) -> list[str]:
     evidence = weigh([Channel(c.name, c.values, Clock(), c.unit) for c in channels])
     named = any(kind in ("emg", "muscle") for kind in evidence)
     named |= any(
-        c.role == "emg" and kind in ("aux", "ecg") for c, kind in zip(channels, evidence, strict=True)
+        c.role == "emg" and kind not in ("unnamed", "unknown")
+        for c, kind in zip(channels, evidence, strict=True)
     )
     headings = []
     for channel, kind in zip(channels, evidence, strict=True):

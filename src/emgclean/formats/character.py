@@ -1,0 +1,68 @@
+"""What a column's values show it to be, where its name does not."""
+
+import numpy as np
+
+from emgclean.arrays import Signal
+
+SLOWEST_RAW_EMG_HZ = 20.0
+"""Raw EMG, even under a strong ECG, has a higher RMS frequency; force and angle have a lower one."""
+LOOKED_AT = 200_000
+"""Rows that are enough to know a time column or a counter by."""
+
+
+def is_live(values: Signal) -> bool:
+    return len(values) > 0 and bool(np.fmin.reduce(values) < np.fmax.reduce(values))
+
+
+def is_stepped(values: Signal) -> bool:
+    """Whether a column takes one of two values, as a trigger does, or seldom changes, as a phase's number."""
+    if len(values) < 100 or len(np.unique(values[:100])) > 4:
+        return False
+    values = values[np.isfinite(values)]
+    changes = np.flatnonzero(values[1:] != values[:-1])
+    if 0 < len(changes) < 0.02 * len(values) and np.diff(changes).min(initial=2) > 1:
+        return True
+    return len(np.unique(values)) == 2
+
+
+def is_slow(values: Signal, fs: float | None) -> bool:
+    """Whether most quarter-seconds hold too little fast change to be raw EMG."""
+    fs = fs or 1000.0
+    width = max(8, round(fs / 4))
+    count = len(values) // width
+    with np.errstate(all="ignore"):
+        pieces = values[: count * width].reshape(count, width)[:: max(1, count // 200)].astype(float)
+        pieces = pieces[np.isfinite(pieces).all(axis=1)]
+        if len(pieces) == 0 or pieces.std() == 0:
+            return False
+        change = np.median(np.diff(pieces).std(axis=1))
+        size = max(np.median(pieces.std(axis=1)), 0.1 * pieces.std())
+        return bool(change / size * fs / (2 * np.pi) < min(SLOWEST_RAW_EMG_HZ, fs / 20))
+
+
+def mostly_rises(values: Signal) -> bool:
+    """Whether few steps go down. Half of a signal's do."""
+    steps = np.diff(values[:LOOKED_AT].astype(np.float64))
+    return bool(4 * np.count_nonzero(steps < 0) <= np.count_nonzero(steps > 0))
+
+
+def is_ramp(values: Signal) -> bool:
+    """Whether a column rises as only time does, apart from a few restarts."""
+    if len(values) < 4 or not mostly_rises(values[:1000]):
+        return False
+    steps = np.diff(values[:LOOKED_AT].astype(np.float64))
+    known = np.count_nonzero(np.isfinite(steps))
+    rising = steps[steps > 0]
+    if len(rising) < max(3, known / 50) or np.count_nonzero(steps < 0) > 0.002 * known:
+        return False
+    # Rounded times take steps of one tick or two.
+    return bool(np.mean(np.abs(rising / np.median(rising) - 1.25) < 0.8) > 0.9)
+
+
+def counts_up(values: Signal) -> bool:
+    """Whether a column begins by counting in ones, perhaps round and round from zero."""
+    start = values[:50].astype(np.float64)
+    onward, anew = np.diff(start) == 1, start[1:] == 0
+    if len(start) < 50 or start[0] % 1 or not (onward | anew).all():
+        return False
+    return len(set(start[:-1][~onward])) <= 1 and bool(onward.mean() > 0.7)

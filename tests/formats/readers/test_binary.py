@@ -1,0 +1,103 @@
+"""The traps of EDF, C3D, WFDB, NumPy, Parquet and xlsx files."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from support import exports
+from support.exports import noise, tone
+
+from emgclean import read
+from emgclean.errors import Refused
+
+X = noise(1000)
+
+
+def test_edf_of_several_rates(tmp_path):
+    signals = [100 * tone(80, 1000), 100 * tone(11, 250), np.arange(20.0)]
+    path = exports.edf_file(
+        tmp_path / "a.edf", signals, ["Chin", "EKG", "SpO2"], [1000, 250, 10], ["uV", "mV", "%"]
+    )
+    recording = read(path)
+    assert (recording.channels, recording.reference_name, recording.aux_units) == (
+        ["Chin"],
+        "EKG",
+        {"SpO2": "%"},
+    )
+    np.testing.assert_allclose(recording.reference[100:-100], 100 * tone(11, 1000)[100:-100], atol=0.05)
+
+
+def test_discontinuous_edf_keeps_its_pause(tmp_path):
+    x = noise(3000)
+    path = exports.edf(tmp_path, x).path
+    path.write_bytes(path.read_bytes().replace(b"EDF+C", b"EDF+D").replace(b"+2\x14\x14", b"+7\x14\x14"))
+    expected = np.vstack([x[:2000], np.full((5000, 2), np.nan), x[2000:]])
+    np.testing.assert_allclose(read(path).data, expected, atol=0.01)
+
+
+def test_edf_of_a_recorder_that_never_wrote_its_count(tmp_path):
+    path = exports.edf(tmp_path, X).path
+    content = path.read_bytes()
+    path.write_bytes(content[:236] + b"-1      " + content[244:])
+    np.testing.assert_allclose(read(path).data, X, atol=0.01)
+
+
+@pytest.mark.parametrize(("whole", "spoilt"), [(b"OFFSET", b"OFFSEX"), (b"GEN_SCALE", b"GEN_SCALX")])
+def test_c3d_that_would_crash_its_library_is_refused_first(whole, spoilt, tmp_path):
+    path = exports.c3d(tmp_path, X).path
+    path.write_bytes(path.read_bytes().replace(whole, spoilt))
+    with pytest.raises(Refused, match=f"ANALOG:{whole.decode()} is missing"):
+        read(path)
+
+
+def test_wfdb_by_any_of_its_names(tmp_path):
+    exports.wfdb(tmp_path, X)
+    assert read(tmp_path / "record.dat").fs == read(tmp_path / "record").fs == 1000.5
+    (tmp_path / "record.dat").unlink()
+    with pytest.raises(Refused, match=r"record\.dat is missing"):
+        read(tmp_path / "record.hea")
+
+
+class Witness:
+    """Makes a file if it is ever unpickled."""
+
+    def __init__(self, path):
+        self.path = path
+
+    def __reduce__(self):
+        return self.path.touch, ()
+
+
+def test_numpy_files_are_never_unpickled(tmp_path):
+    objects = np.array([Witness(tmp_path / "unpickled")], object)
+    np.save(tmp_path / "a.npy", objects)
+    np.savez(tmp_path / "b.npz", emg=X, fs=500, info=objects)
+    with pytest.raises(Refused, match="pickled"):
+        read(tmp_path / "a.npy", fs=500)
+    assert "info" in read(tmp_path / "b.npz").warnings[0]
+    assert not (tmp_path / "unpickled").exists()
+
+
+def test_parquet_with_a_date_index_and_nulls(tmp_path):
+    frame = pd.DataFrame(X, pd.date_range("2024-01-01", periods=1000, freq="500us"), ["a", "b"])
+    frame.iloc[10:20, 1] = None
+    frame.to_parquet(tmp_path / "a.parquet")
+    recording = read(tmp_path / "a.parquet")
+    assert recording.fs == 2000
+    np.testing.assert_array_equal(recording.data, frame.to_numpy())
+
+
+def test_a_workbook_with_two_recordings_says_which_was_read(tmp_path):
+    with pd.ExcelWriter(tmp_path / "a.xlsx") as book:
+        for k in range(2):
+            pd.DataFrame({"EMG": X[:150, k]}).to_excel(book, sheet_name=f"trial {k}", index=False)
+    recording = read(tmp_path / "a.xlsx", fs=500)
+    np.testing.assert_array_equal(recording.data, X[:150, :1])
+    assert "only sheet 1 was read" in recording.warnings[0]
+
+
+def test_a_csv_file_that_a_workbook_holds_in_one_column(tmp_path):
+    lines = exports.plain(tmp_path, X).path.read_text().splitlines()
+    pd.Series(lines).to_excel(tmp_path / "a.xlsx", index=False, header=False)
+    recording = read(tmp_path / "a.xlsx")
+    assert (recording.fs, recording.channels) == (1000, ["left", "right"])
+    np.testing.assert_array_equal(recording.data, X)
