@@ -89,7 +89,8 @@ def test_after_kills_at_seeded_points_the_same_command_finishes_what_is_missing(
             wait_for(lambda: begun() and len(stamps(out)) >= point, process)  # noqa: B023
         wait_for(lambda: not alive(process.pid))
         assert whole.items() <= stamps(out).items()
-        whole = stamps(out)
+        # A method's tables come just ahead of its signal, and are made again if the kill fell in between.
+        whole = {name: stamp for name, stamp in stamps(out).items() if "/learnt/" not in name}
         for name in whole:
             pd.testing.assert_frame_equal(
                 *(pd.read_parquet(one / "recordings" / name) for one in (out, finished.out))
