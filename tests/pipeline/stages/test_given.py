@@ -45,6 +45,7 @@ def test_a_list_reads_alike_however_it_was_saved(tmp_path, content):
         ("time_s\n500\n1250\n", "beat at 500 s"),
         ("time_s\n-0.1\n", "beat at -0.1 s"),
         ("time_s\nsoon\n", "'soon'"),
+        ("time_s\r\n0.412000\r\n1.236.000\r\n", "took the decimal point for a thousands mark"),
         ("time_s\n1.0\n1.01\n", "two beats within"),
         ("sample,time_s\n500,\n", "none with a 'time_s'"),
         ("sample,time_s\n500,0,5\n", "more cells than names"),

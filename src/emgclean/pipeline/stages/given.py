@@ -1,6 +1,7 @@
 """The beats that a user gives in place of detection: a CSV file whose `time_s` column is the whole list."""
 
 import math
+import re
 from pathlib import Path
 
 import numpy as np
@@ -54,6 +55,11 @@ def read_beats(path: Path, fs: float, samples: int) -> Samples:
 
 
 def _seconds(cell: str, path: Path) -> float:
+    if re.fullmatch(r"\d{1,3}([.,' ]\d{3}){2,}", cell):
+        raise Refused(
+            f"{path} has '{cell}' under 'time_s': a spreadsheet took the decimal point for a thousands mark. "
+            "Use the file as the report gave it, or import the column as text."
+        )
     try:
         value = float(cell.replace(",", "."))
     except ValueError:
