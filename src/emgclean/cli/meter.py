@@ -11,6 +11,8 @@ from emgclean.pipeline.standing import Pulse
 from emgclean.progress import listening
 
 LINE_EVERY_S = 10.0
+JOURNALS_PER_S = 100
+"""A look opens each unfinished job's journal, and a shared file system should not get thousands a second."""
 
 
 @contextmanager
@@ -33,7 +35,15 @@ def showing_progress(run: Run) -> Iterator[Callable[[], None]]:
     """Yields the function that brings the display up to date."""
     pulse = Pulse(run)
     with (_bars if sys.stdout.isatty() else _lines)(pulse) as update:
-        yield update
+        pause_s, looked_at = sum(map(len, run.jobs.values())) / JOURNALS_PER_S, time.monotonic()
+
+        def sparingly() -> None:
+            nonlocal looked_at
+            if time.monotonic() - looked_at >= pause_s:
+                looked_at = time.monotonic()
+                update()
+
+        yield sparingly
 
 
 @contextmanager
