@@ -146,7 +146,7 @@ def test_an_odd_heart_whose_beats_are_right_gets_no_warning(heart):
 def test_gaps_and_dead_channels_are_no_fault_of_the_beats(steady):
     x, emg = (np.column_stack([s, np.zeros(60000), np.full(60000, np.nan)]) for s in (steady.x, steady.emg))
     for signal in (x, emg):
-        signal[10000:18000], signal[30000:31000], signal[40000:50000, 0] = np.nan, np.nan, np.nan
+        signal[10000:18000, :2], signal[30000:31000], signal[40000:50000, 0] = np.nan, np.nan, np.nan
     beats = steady.beats[np.isfinite(x[steady.beats, 1])]
     quality = assess(x, emg, 1000, sure(beats), [*NAMES, "flat", "empty"])
     assert quality.warnings == []

@@ -95,9 +95,14 @@ def check_beats(x: Signal, fs: float, heartbeats: Heartbeats) -> BeatCheck:
 
 def _recorded(x: Signal) -> Mask:
     recorded = np.zeros(len(x), bool)
-    for column in x.T:
-        recorded |= np.isfinite(column)
+    for channel in _live(x):
+        recorded |= np.isfinite(x[:, channel])
     return recorded
+
+
+def _live(x: Signal) -> list[int]:
+    """The channels that are neither flat nor empty."""
+    return [c for c, column in enumerate(x.T) if np.fmax.reduce(column) > np.fmin.reduce(column)]
 
 
 def _holds(places: Samples, starts: Samples, stops: Samples) -> Mask:
@@ -158,8 +163,7 @@ def _check_no_heart(x: Signal, fs: float, heartbeats: Heartbeats) -> list[str]:
         if heartbeats.evidence >= NEAR_THE_BAR:
             return ["No heartbeat was found, but a faint one may be there."]
         return []
-    valid = np.isfinite(x)
-    live = [c for c in range(x.shape[1]) if valid[:, c].any() and np.ptp(x[valid[:, c], c]) > 0]
+    valid, live = np.isfinite(x), _live(x)
     if not live:
         return []
     x, valid = np.where(valid, x, 0)[:, live], valid[:, live]
