@@ -90,8 +90,14 @@ def test_only_the_channel_with_hum_is_notched_and_named():
     result = conditioned(x, 1000, FilterSettings(), ["left", "right"])
     np.testing.assert_array_equal(result.data[:, 0], condition(x[:, 0], 1000, mains_hz="off"))
     assert len(result.warnings) == 1
-    assert "channel right: 93 %" in result.warnings[0]
+    assert "channel right throughout (0 to 10.00 s): 93 %" in result.warnings[0]
     assert "channel 1" in conditioned(x, 1000, FilterSettings()).warnings[0]
+
+
+def test_hum_that_comes_and_goes_is_told_with_its_time():
+    x = noise(20, channels=1)
+    x[6000:13000] += hum(7000, 1000, 50, {1: 8})
+    assert "channel 0 from 6 to 13 s" in conditioned(x, 1000, FilterSettings()).warnings[0]
 
 
 def test_weak_hum_is_notched_without_a_warning():

@@ -60,6 +60,8 @@ def replaced(old, new):
         ([["My study", *[""] * 8], *([*row, "", ""] for row in ROWS), [""] * 9], {}),
         (replaced("raw/Zoé 1.csv", ".\\RAW\\zoé 1.CSV"), {}),
         (replaced("raw/Zoé 1.csv", '"C:\\Users\\me\\study\\raw\\Zoé 1.csv"'), {}),
+        (replaced("2148.5", "2,148.5"), {}),
+        ([*ROWS[:2], [*ROWS[2][:3], "NA", "n/a", "NA", ""]], {}),
         ([ROWS[0], [*ROWS[1][:5], "raw\\rest.csv", "65"], ROWS[2]], {}),
     ],
 )
@@ -67,6 +69,11 @@ def test_a_sheet_reads_alike_however_it_was_saved(folder, rows, options):
     path = saved(folder, rows, **options)
     assert is_sheet(path)
     assert read_sheet(path) == expected(folder)
+
+
+def test_a_file_that_came_from_a_mac_is_found_by_its_accented_name(folder):
+    moved = (folder / "raw" / "Zoé 1.csv").rename(folder / "raw" / "Zoe\u0301 1.csv")
+    assert moved.samefile(read_sheet(saved(folder, ROWS))[0].path)
 
 
 def test_a_workbook_is_read_as_it_is_shown(folder):

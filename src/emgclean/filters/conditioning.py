@@ -9,14 +9,16 @@ import scipy
 from pydantic import Field, field_validator, model_validator
 
 from emgclean.arrays import Signal
-from emgclean.filters.butterworth import SETTLING_CYCLES, forward_backward, sections, under_nyquist
+from emgclean.filters.butterworth import SETTLING_CYCLES, bandpass, forward_backward, sections, under_nyquist
 from emgclean.filters.checks import channel_label, checked_rate, checked_signal
 from emgclean.filters.mains import GRIDS_HZ, Hum, find_hum
-from emgclean.filters.runs import bridged, by_run
+from emgclean.filters.runs import bridged, by_run, runs, spans_in_words
 from emgclean.parameters import Parameters
 
 STRONG_HUM = 0.5
 """Share of a channel's power. Hum that outweighs the signal points to a loose electrode."""
+HUM_GONE = 0.05
+"""Share of its power in its strongest second, under which hum counts as gone."""
 HUM_FIT_S = 1.0
 TREND_FIT_S = 0.1
 NOTCH_SETTLING = 2.5
@@ -131,12 +133,24 @@ def conditioned(
     notched_hz = [round(float(f), 2) for f in lines_hz[present.any(axis=1)]]
     notes.append(f"Mains at {hum.nominal_hz:g} Hz: notched {', '.join(f'{f:g}' for f in notched_hz)} Hz.")
     warnings = [
-        f"Strong mains hum in {channel_label(int(channel), names)}: "
+        f"Strong mains hum in {channel_label(int(channel), names)} "
+        f"{_when_strong(columns[:, channel], data.reshape(columns.shape)[:, channel], fs, settings)}: "
         f"{100 * (1 - after[channel] / before[channel]):.0f} % of its power. "
         "It was notched; check the electrode's contact."
         for channel in np.flatnonzero(after < (1 - STRONG_HUM) * before)
     ]
     return Conditioned(data, hum.nominal_hz, notched_hz, notes + warnings, warnings)
+
+
+def _when_strong(raw: Signal, notched: Signal, fs: float, settings: FilterSettings) -> str:
+    """The seconds in which the notches took much, in words."""
+    hum = np.nan_to_num(bandpass(raw, fs, settings.low_hz, settings.high_hz, settings.order) - notched)
+    starts = np.arange(0, len(raw), round(fs))
+    power = np.add.reduceat(np.square(hum, dtype=np.float64), starts)
+    strong = power >= HUM_GONE * power.max()
+    if strong[np.add.reduceat(np.isfinite(notched), starts) > fs / 2].all():
+        return f"throughout (0 to {len(raw) / fs:.2f} s)"
+    return spans_in_words(np.minimum(runs(strong) * round(fs), len(raw)) / fs)
 
 
 def _hum(x: Signal, fs: float, top_hz: float, settings: FilterSettings, stated: float | None) -> Hum | None:

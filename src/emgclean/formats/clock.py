@@ -195,6 +195,7 @@ def _fit(times: Signal) -> _Fit | None:
     t: Signal = np.asarray(times, np.float64) - start
     if not known.all():
         t = _fill_missing(t, known)
+        start, t = start + float(t[0]), t - t[0]
     step = t[-1] / rows[-1]
     jumps = np.zeros(0, np.int64)
     if not (step > 0 and np.abs(t - step * rows).max() < 0.2 * step):

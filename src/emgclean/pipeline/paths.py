@@ -2,6 +2,7 @@
 
 import os
 from pathlib import Path, PureWindowsPath
+from unicodedata import normalize
 
 
 def located(text: str, folder: Path) -> Path:
@@ -21,13 +22,17 @@ def located(text: str, folder: Path) -> Path:
     return _in_any_case(Path(os.path.abspath(folder / os.path.expanduser(text.replace("\\", "/")))))  # noqa: PTH100, PTH111
 
 
+def _folded(name: str) -> str:
+    return normalize("NFC", name).casefold()
+
+
 def _in_any_case(path: Path) -> Path:
-    """Windows ignores letter case. Where exactly one file fits in that way, it is the one meant."""
+    """Windows ignores letter case, and macOS how an accent is encoded. One file that fits so is meant."""
     if os.path.lexists(path) or path.parent == path:
         return path
     parent = _in_any_case(path.parent)
     try:
-        alike = [other for other in parent.iterdir() if other.name.casefold() == path.name.casefold()]
+        alike = [other for other in parent.iterdir() if _folded(other.name) == _folded(path.name)]
     except OSError:
         return path
     return alike[0] if len(alike) == 1 else path

@@ -10,6 +10,7 @@ from pydantic import Field, field_validator
 from emgclean.beats.chain import ChainSettings
 from emgclean.errors import Refused
 from emgclean.filters.conditioning import FilterSettings
+from emgclean.formats.text.encoding import detect
 from emgclean.methods.registry import DEFAULT, lookup
 from emgclean.parameters import Parameters
 from emgclean.pipeline.paths import located
@@ -126,11 +127,7 @@ def read_config(path: Path) -> dict[str, Any]:
     """The values in a config.yaml, with its paths made absolute. They are not yet checked."""
     try:
         content = path.read_bytes()
-        try:
-            text = content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-        except UnicodeDecodeError:
-            text = content.decode("cp1252", errors="replace")
-        values = yaml.load(text, _Loader)
+        values = yaml.load(content.decode(detect(content)[0], "replace"), _Loader)
     except OSError as error:
         raise Refused(f"Cannot read {path}: {error.strerror}.") from None
     except yaml.YAMLError as error:

@@ -11,6 +11,7 @@ from pathlib import Path
 from emgclean.errors import Refused
 from emgclean.formats.finding import safe_id
 from emgclean.formats.sheets import read_cells
+from emgclean.formats.text.cells import number
 from emgclean.pipeline.entry import Entry
 from emgclean.pipeline.paths import located
 from emgclean.pipeline.settings import LOWEST_RATE_HZ
@@ -26,6 +27,8 @@ HEADER_WITHIN = 10
 PEEK_BYTES = 4096
 LARGEST_WORKBOOK_BYTES = 5_000_000
 """Above this a workbook is taken for a recording, unless it is called recordings.xlsx."""
+MISSING = ("NA", "n/a", "N/A", "NaN", "nan")
+"""What R, BIDS and MATLAB write in an empty cell."""
 FORMULA_STARTS = ("=", "+", "-", "@")
 
 
@@ -54,7 +57,7 @@ def read_sheet(path: Path, notices: list[str] | None = None) -> list[Entry]:
         raise Refused(f"{path} lists no recordings. It needs a header row, then a row to each recording.")
     names = _column_names(rows[start:], path)
     records = [
-        {name: _unescaped(cell) for name, cell in zip(names, row, strict=True) if name}
+        {name: _value(name, cell) for name, cell in zip(names, row, strict=True) if name}
         for row in rows[start + 1 :]
     ]
     folder = path.absolute().parent
@@ -95,7 +98,9 @@ def relative(path: str | Path, folder: Path) -> str:
         return str(path)
 
 
-def _unescaped(cell: str) -> str:
+def _value(name: str, cell: str) -> str:
+    if name in OPTIONAL and cell in MISSING:
+        return ""
     return cell[1:] if cell.startswith("'") and cell[1:].startswith(FORMULA_STARTS) else cell
 
 
@@ -160,10 +165,7 @@ def _entry(record: dict[str, str], folder: Path, sheet: Path) -> Entry:
 
 
 def _rate(text: str, where: str) -> float:
-    try:
-        fs = float(text.casefold().removesuffix("hz").replace(",", "."))
-    except ValueError:
-        fs = math.nan
+    fs = number(text.casefold().removesuffix("hz").strip()) or math.nan
     if not LOWEST_RATE_HZ <= fs < math.inf:
         raise Refused(
             f"{where}: fs is '{text}'. Give the samples per second, at least {LOWEST_RATE_HZ:g} "

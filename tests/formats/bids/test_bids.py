@@ -64,6 +64,14 @@ def test_the_sidecars_rate_wins_and_warns_if_it_is_another(fs, warnings, dataset
     assert (recording.fs, len(recording.data), len(recording.warnings)) == (fs, 2000, warnings)
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_sidecar_in_any_encoding(encoding, dataset):
+    (dataset / FIRST).with_suffix(".json").write_text(
+        '{"TaskName": "élan", "PowerLineFrequency": 50}', encoding
+    )
+    assert read(dataset / FIRST).mains_hz == 50
+
+
 @pytest.mark.parametrize("text", ["{", "[1]"])
 def test_a_broken_sidecar_is_named(text, dataset):
     (dataset / "task-lift_emg.json").write_text(text)

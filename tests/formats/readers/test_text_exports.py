@@ -163,6 +163,15 @@ def test_delsys_in_each_form_keeps_the_accelerometer_in_step(form, tmp_path):
     np.testing.assert_allclose(tilt[:990], TILT[:990], atol=1e-3)
 
 
+@pytest.mark.parametrize(("cell", "lost"), [("NaN", 0), ("#REF!", 0), ("about 0", 1)])
+def test_a_spoilt_first_time_loses_no_row_in_silence(cell, lost, tmp_path):
+    path = exports.emgworks(tmp_path, X).path
+    path.write_text(path.read_text().replace("\n0.0000000,", f"\n{cell},"))
+    recording = read(path)
+    np.testing.assert_array_equal(recording.data, X[lost:])
+    assert len(recording.warnings) == lost
+
+
 def nexus(devices, names, columns):
     head = f"Devices\n2000\n,,{devices}\nFrame,Sub Frame,{names}\n,{',V' * len(columns)}\n"
     return head + table(None, [ROWS // 20 + 1, ROWS % 20, *columns])

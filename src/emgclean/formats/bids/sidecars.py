@@ -11,6 +11,7 @@ from emgclean.formats.labels import folded, listed, standard_unit
 from emgclean.formats.sheets import read_cells
 from emgclean.formats.source import Role, Source
 from emgclean.formats.text.cells import number
+from emgclean.formats.text.encoding import detect
 
 _ROLES: dict[str, Role | None] = {"EMG": "emg", "ECG": "ecg", "": None, "N/A": None}
 
@@ -20,7 +21,8 @@ def read_description(path: Path) -> dict[str, Any]:
     merged: dict[str, Any] = {}
     for sidecar in sidecars(path, "emg.json"):
         try:
-            merged |= json.loads(sidecar.read_bytes()).items()
+            content = sidecar.read_bytes()
+            merged |= json.loads(content.decode(detect(content)[0], "replace")).items()
         except (ValueError, AttributeError, RecursionError, FileNotFoundError):
             raise Refused(f"its sidecar {sidecar.name} is no valid JSON object. Mend or remove it.") from None
     return merged

@@ -27,7 +27,7 @@ def load(document: Document) -> Source:
         raise damaged("Biopac text", "its header does not match its columns")
     interval_ms = plausible_rate(cells.number(document.head[at].split()[0]))
     clock = stated(interval_ms and simplest(1000 / interval_ms, 1e-6))
-    source = Source(warnings=body.warnings)
+    source = Source(warnings=body.warnings + body.passed_over())
     for place, name, unit in zip(places, described[::2], described[1::2], strict=True):
         source.channels.append(without_filler(Channel(name, body.columns[place], clock, unit)))
     return source

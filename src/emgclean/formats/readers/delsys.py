@@ -18,7 +18,7 @@ from emgclean.formats.source import Channel, Role, Source, damaged, fewer_than_c
 from emgclean.formats.text import cells
 from emgclean.formats.text.body import read_body
 from emgclean.formats.text.document import Document
-from emgclean.formats.text.layout import NUMBERS, Layout, find_layout, line_matching
+from emgclean.formats.text.layout import Layout, find_layout, first_row, line_matching
 
 FRAME_HZ = 1 / 0.0135
 """Trigno sensors send a whole number of samples every 13.5 ms."""
@@ -66,15 +66,20 @@ class _Column:
 def load(document: Document) -> Source:
     discover = any(re.search(_DISCOVER_LINE, line, re.IGNORECASE) for line in document.head[:10])
     names_line = _discover_names_line(document) if discover else _emgworks_names_line(document)
-    layout = find_layout(document, line_matching(document, NUMBERS, "Delsys", names_line + 1))
+    layout = find_layout(document, first_row(document, "Delsys", names_line + 1))
     names = layout.above[names_line]
+    spoilt = [row for row in layout.above[names_line + 1 :] if any(map(cells.number, row))]
     while names and not names[-1]:
         names.pop()
     layout.narrow(len(names))
     columns = _discover(layout, names_line) if discover else _emgworks(document.head[:names_line], names)
     body = read_body(document, layout)
     body.drop_empty_rows()
-    source = Source(warnings=body.warnings)
+    source = Source(warnings=body.warnings + body.passed_over())
+    if spoilt:
+        source.warnings.append(
+            "A line above the first samples has both text and numbers, and was passed over."
+        )
     if discover:
         _mend_rounded_rates(columns, source)
 
@@ -115,8 +120,8 @@ def _discover_names_line(document: Document) -> int:
 
 def _emgworks_names_line(document: Document) -> int:
     """The line with the time columns or, in an export that has none, the last before the numbers."""
-    first_row = line_matching(document, NUMBERS, "Delsys")
-    filled = [k for k, line in enumerate(document.head[:first_row]) if line.strip(' \t,;"')]
+    above = document.head[: first_row(document, "Delsys")]
+    filled = [k for k, line in enumerate(above) if line.strip(' \t,;"')]
     if not filled or _PREAMBLE.match(document.head[filled[-1]]):
         raise damaged("Delsys", "the row of channel names is missing")
     return next((k for k in filled if re.match(r"\W*X ?\[s\]", document.head[k])), filled[-1])

@@ -11,13 +11,13 @@ from emgclean.formats.source import Source, fewer_than_claimed
 from emgclean.formats.text import cells
 from emgclean.formats.text.document import Document
 from emgclean.formats.text.heading import read_heading
-from emgclean.formats.text.layout import NUMBERS, find_layout, line_matching
+from emgclean.formats.text.layout import find_layout, first_row, line_matching
 
 
 def load(document: Document) -> Source:
     keys_line = line_matching(document, r"\W*type\W", "Noraxon")
     values_line = line_matching(document, r".*\w", "Noraxon", keys_line + 1)
-    layout = find_layout(document, line_matching(document, NUMBERS, "Noraxon", values_line + 1))
+    layout = find_layout(document, first_row(document, "Noraxon", values_line + 1))
     keys = [key.lower() for key in layout.above[keys_line]]
     header = dict(zip(keys, layout.above[values_line], strict=False))
     time_unit = standard_unit(header.get("time_units") or "s")

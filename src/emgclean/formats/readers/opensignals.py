@@ -11,12 +11,12 @@ from emgclean.formats.labels import COUNTS
 from emgclean.formats.source import Channel, Role, Source, damaged
 from emgclean.formats.text.body import read_body
 from emgclean.formats.text.document import Document
-from emgclean.formats.text.layout import NUMBERS, find_layout, line_matching
+from emgclean.formats.text.layout import find_layout, first_row, line_matching
 
 
 def load(document: Document) -> Source:
     header_line = line_matching(document, r"\W*\{", "OpenSignals")
-    layout = find_layout(document, line_matching(document, NUMBERS, "OpenSignals", header_line + 1))
+    layout = find_layout(document, first_row(document, "OpenSignals", header_line + 1))
     try:
         devices = _devices(document.head[header_line])
         places = [(device, str(name)) for device in devices for name in device["column"]]
@@ -34,7 +34,7 @@ def load(document: Document) -> Source:
         )
 
     clock = _clock(body.columns[0], fs) if places[0][1] == "nSeq" else stated(fs)
-    source = Source(warnings=body.warnings)
+    source = Source(warnings=body.warnings + body.passed_over())
     for place, ((device, name), role) in enumerate(zip(places, roles, strict=True)):
         values = body.columns[place]
         if name != "nSeq":

@@ -14,7 +14,7 @@ from emgclean.formats.source import Channel, Source
 from emgclean.formats.text import cells
 from emgclean.formats.text.body import read_body
 from emgclean.formats.text.document import Document
-from emgclean.formats.text.layout import NUMBERS, find_layout, line_matching
+from emgclean.formats.text.layout import find_layout, first_row, line_matching
 
 _TITLE = re.compile(rb'(?:Devices|ANALOG)"?[ \t,;"]*\n')
 """Nexus 1 has ANALOG, and a count of samples in place of frames."""
@@ -48,7 +48,7 @@ def _sections(document: Document) -> Iterator[int]:
 
 def _add_section(document: Document, source: Source) -> None:
     names_line = line_matching(document, _NAMES, "Vicon Nexus")
-    layout = find_layout(document, line_matching(document, NUMBERS, "Vicon Nexus", names_line + 1))
+    layout = find_layout(document, first_row(document, "Vicon Nexus", names_line + 1))
     above = [row for row in layout.above[1:names_line] if any(row)]
     below = [row for row in layout.above[names_line + 1 :] if any(row)]
     fs = plausible_rate(cells.number(above[0][0])) if above else None

@@ -51,6 +51,11 @@ class Body:
     def rows(self) -> int:
         return len(next(iter(self.columns.values())))
 
+    def passed_over(self) -> list[str]:
+        """A warning of lines that begin with text and go on with numbers, and may have been samples."""
+        spoilt = [t for t in self.text_lines if t.row < self.rows and any(map(cells.number, t.cells))]
+        return [f"Line {t.number} has both text and numbers, and was passed over." for t in spoilt[:1]]
+
     def drop_empty_rows(self) -> None:
         self.drop(self.empty_rows)
 

@@ -65,8 +65,9 @@ def kind_of(cell: str) -> Kind:
     return "text" if cells.clock_time(cell) is None else "clock"
 
 
-NUMBERS = r"""[\s,;"]*([-+\u2212]?[.,]?\d[\d.,]*+(e[-+]?\d+)?|nan)((?<=,)|"?\s*([\t,;]|$|\s[-\d]))"""
+_NUMBERS = r"""[\s,;"]*([-+\u2212]?[.,]?\d[\d.,]*+(e[-+]?\d+)?|nan)((?<=,)|"?\s*([\t,;]|$|\s[-\d]))"""
 """The beginning of a line whose first filled cell is a number."""
+_SPOILT_THEN_NUMBERS = r"(#[^ ]|inf|n/?a)[^\t,;]*([\t,;] ?-?\d+[.,]?\d*){2}"
 
 
 def find_layout(document: Document, first_line: int | None = None, separator: str | None = None) -> Layout:
@@ -124,6 +125,11 @@ def line_matching(document: Document, pattern: str, vendor: str, first: int = 0)
         if re.match(pattern, normalize("NFKC", document.head[index]), re.IGNORECASE):
             return index
     raise Refused(f"it begins as a {vendor} export, but is cut off or has no samples. Export it again.")
+
+
+def first_row(document: Document, vendor: str, first: int = 0) -> int:
+    """The first line of samples below a vendor's header, even if its first cell is spoilt."""
+    return line_matching(document, f"{_NUMBERS}|{_SPOILT_THEN_NUMBERS}", vendor, first)
 
 
 def no_numbers(has_text: bool) -> Refused:
