@@ -69,7 +69,8 @@ def zoom_of(page: Path) -> str:
         return "every sample"
     parts = [f"every sample of {first.count(1)} of its {len(first)} channels"] * (1 in first)
     if max(first) > 1:
-        parts.append(f"an outline of {1000 * max(first) / described['fs']:.3g} ms")
+        steps_ms = sorted({1000 * width / described["fs"] for width in first if width > 1})
+        parts.append(f"an outline of {' or '.join(f'{step:.3g}' for step in steps_ms)} ms")
     if spans := packed["closeUps"]:
         parts.append(f"every sample in {len(spans)} spans of {spans[0][1] - spans[0][0]:.0f} s")
     if others := [width for row in list(widths.values())[1:] for width in row if width > 1]:

@@ -128,11 +128,11 @@ def test_a_recording_too_long_for_its_page_says_so_and_has_close_ups(reader, tmp
     run_here(tmp_path / "a.parquet", tmp_path / "out")
     assert page_of(tmp_path / "out", "a").stat().st_size <= 250_000
     reader.open(page_of(tmp_path / "out", "a")).choose("#channel", "EMG1")
-    reader.click("#close-ups button")
+    reader.choose("#close-ups", reader.texts("#close-ups option")[-1])
     plot = reader.plot("signals")
     assert_samples(plot, "Cleaned", load_artifact(tmp_path / "out", "a", "cleaned").EMG1)
     assert_samples(plot, "Before cleaning", load_artifact(tmp_path / "out", "a", "filtered").EMG1)
-    assert reader.texts("[data-picture=signals] .outline") == [""]
+    assert "Cleaned" in reader.texts("[data-picture=signals] .annotation-text")
     start_s = (plot["span"][0] + 10) % 55
     show(reader, start_s, start_s + 0.5)
-    assert "outline" in reader.texts("[data-picture=signals] .outline")[0]
+    assert any(text.startswith("Cleaned (an outline") for text in reader.texts(".annotation-text"))

@@ -14,7 +14,7 @@ import numpy as np
 
 from emgclean.arrays import Signal
 from emgclean.report.pictures.parts import Series, extremes
-from emgclean.report.pictures.signals import FIRST
+from emgclean.report.pictures.signals import FIRST, FOREMOST
 
 ALPHABET = np.frombuffer(b" " + bytes(code for code in range(35, 127) if code not in b"&<\\"), np.uint8)
 """The gap, then the levels: none needs an escape in JSON or in a script element."""
@@ -35,6 +35,8 @@ CLOSE_UP_SHARE = 0.15
 CLOSE_UP_S = 3.0
 MINOR_WEIGHT = 0.3
 """The room of a lesser series, where one of the first rank has 1."""
+FOREMOST_SHARE = 0.35
+"""Of the outlines' room: the least for the foremost series, so that beats can be placed by them."""
 
 
 @dataclass
@@ -73,6 +75,11 @@ def allowance(series: Sequence[Series], room: int, duration_s: float, worth_s: S
                 widths.update(dict.fromkeys(group, 1))
     rest = [one for one in ranked if one not in widths]
     weights = [1.0 if one.rank[0] == FIRST else MINOR_WEIGHT for one in rest]
+    if foremost := sum(one.rank == FOREMOST for one in rest):
+        weight = max(1.0, FOREMOST_SHARE / (1 - FOREMOST_SHARE) * (sum(weights) - foremost) / foremost)
+        weights = [
+            weight if one.rank == FOREMOST else usual for one, usual in zip(rest, weights, strict=True)
+        ]
     per_weight = (room - CHARS_PER_PIECE * len(rest)) / CHARS_PER_VALUE / (sum(weights) or 1)
     for one, weight in zip(rest, weights, strict=True):
         values = max(BLOCK, int(per_weight * weight) - 2)

@@ -15,7 +15,6 @@ class Chart {
     Object.assign(this, { node, picture, view, hidden: new Set(), near: false, stale: true });
     this.legend = node.appendChild(el("div", { class: "legend" }));
     this.body = node.appendChild(el("div", { class: picture.timed ? "stack" : "abreast" }));
-    this.note = node.appendChild(el("p", { class: "note outline" }));
     if (picture.timed) this.listen();
     this.update();
     watchVisibility(node, (near) => {
@@ -73,10 +72,6 @@ class Chart {
     this.drawLegend();
     if (timed) this.drawStack(drawn, width, pixels);
     else drawn.forEach((one, place) => this.drawAlone(one, this.body.children[place], width, pixels));
-    const stepS = Math.max(0, ...drawn.flatMap((one) => one.shapes.map((shape) => shape.outlineStep ?? 0)));
-    this.note.textContent = stepS
-      ? `Here the page holds an outline: the lowest and highest value of each ${numberText(1000 * stepS)} ms.`
-      : "";
   }
 
   drawLegend() {
@@ -104,10 +99,11 @@ class Chart {
       const domain = [top - this.heightOf(one.panel), top].map((px) => px / (height - MARGIN.b));
       top -= this.heightOf(one.panel);
       layout[`yaxis${name}`] = { ...this.yAxis(one), domain, anchor: "x" };
-      layout.annotations.push(...captions(one.panel, domain));
+      layout.annotations.push(...captions(one, domain));
       layout.xaxis = plotAxis(this.picture.xTitle, { anchor: `y${name}`, fixedrange: false });
-      // An axis without a trace would be left out.
-      const shown = [...one.shapes.map((shape) => traceOf(shape, one.range, pixels)), { x: [], y: [] }];
+      // Plotly would not lay out an axis whose traces are all empty.
+      const unseen = { x: [this.view.from], y: [one.range[0]], mode: "none" };
+      const shown = [...one.shapes.map((shape) => traceOf(shape, one.range, pixels)), unseen];
       traces.push(...shown.map((trace) => ({ ...trace, yaxis: `y${name}` })));
     });
     Object.assign(layout.xaxis, { range: [this.view.from, this.view.to], type: "linear", exponentformat: "none" });
@@ -129,7 +125,7 @@ class Chart {
       ...plotLayout(width, this.heightOf(one.panel) + margin.t + margin.b, margin),
       xaxis: plotAxis(xTitle, axis),
       yaxis: this.yAxis(one),
-      annotations: captions(one.panel, [0, 1]),
+      annotations: captions(one, [0, 1]),
       hovermode: "closest",
     };
     const hovertemplate = `${ticks.length ? "" : "%{x:.4~g}: "}%{y:.3~g}<extra></extra>`;
@@ -176,11 +172,13 @@ class Chart {
 }
 
 /** The panel's name above it, and its unit beside its axis. */
-function captions(panel, [bottom, top]) {
+function captions({ panel, shapes }, [bottom, top]) {
+  const stepS = Math.max(0, ...shapes.map((shape) => shape.outlineStep ?? 0));
+  const outline = stepS ? ` (an outline: the lowest and highest of each ${numberText(1000 * stepS)} ms)` : "";
   const paper = { xref: "paper", yref: "paper", x: 0, showarrow: false };
   const unit = { y: (bottom + top) / 2, xanchor: "center", yanchor: "middle", xshift: 10 - MARGIN.l };
   return [
-    { ...paper, text: plainLabel(panel.label), y: top, xanchor: "left", yanchor: "bottom", font: { weight: 600 } },
+    { ...paper, text: plainLabel(panel.label + outline), y: top, xanchor: "left", yanchor: "bottom", font: { weight: 600 } },
     { ...paper, ...unit, text: plainLabel(panel.unit), textangle: -90 },
   ].filter((caption) => caption.text);
 }

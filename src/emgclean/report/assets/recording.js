@@ -3,6 +3,9 @@
 
 const FEWEST_SAMPLES = 10;
 const AROUND_S = 2; // Shown to either side of a beat or a time that a message names.
+const LONG_S = 300; // The whole of a longer recording is a solid band, so its page opens on a part.
+const OPENING_S = 20;
+const CLOSE_UP_MARGIN_S = 0.01; // A view takes in a sample beyond each end.
 const BEAT_STRIP_PX = 14;
 const RATE_PX = 56;
 
@@ -114,13 +117,14 @@ function offerControls() {
       byId("viewer").scrollIntoView();
     };
   }
-  byId("close-ups").hidden = !PACKED.closeUps.length;
-  byId("close-ups").append(
-    ...PACKED.closeUps.map(([from, to]) => {
-      const onclick = () => VIEW.zoom(from + 1 / PAGE.fs, to - 2 / PAGE.fs);
-      return el("button", { class: "link", onclick }, `${+from.toFixed(1)} to ${+to.toFixed(1)} s`);
-    }),
-  );
+  const closeUps = byId("close-ups");
+  closeUps.parentNode.hidden = !PACKED.closeUps.length;
+  closeUps.append(...PACKED.closeUps.map((span) => el("option", {}, `${span.map((s) => +s.toFixed(1)).join(" to ")} s`)));
+  closeUps.onchange = () => {
+    const [from, to] = PACKED.closeUps[closeUps.selectedIndex - 1];
+    VIEW.zoom(from + CLOSE_UP_MARGIN_S, to - CLOSE_UP_MARGIN_S);
+    closeUps.selectedIndex = 0;
+  };
 }
 
 for (const node of all("[data-picture]")) {
@@ -129,6 +133,6 @@ for (const node of all("[data-picture]")) {
 offerControls();
 offerCorrection(PAGE, BEATS, CHARTS.get("signals"), VIEW);
 choose();
-VIEW.zoom(0, DURATION_S);
+VIEW.zoom(0, DURATION_S > LONG_S ? OPENING_S : DURATION_S);
 addEventListener("resize", () => CHARTS.forEach((chart) => chart.update()));
 addEventListener("beforeprint", () => CHARTS.forEach((chart) => chart.stale && chart.draw()));

@@ -16,7 +16,7 @@ from emgclean.beats.periodicity import PeriodicitySettings, narrow_band, shannon
 from emgclean.beats.select import Selection, SelectSettings, window_spectra
 from emgclean.report.labels import NO_UNIT, unit_text
 from emgclean.report.pictures.parts import Layer, Panel, Picture, Series, line, marks, points, spans
-from emgclean.report.pictures.signals import FIRST, STAGE
+from emgclean.report.pictures.signals import FOREMOST, STAGE
 from emgclean.report.pictures.styles import numbered
 from emgclean.report.stored import Stored
 
@@ -162,7 +162,7 @@ class LocalizationPictures:
         count = len(self.stored.metadata("ica").get("channels", ()))
         sources = [self._band("ica", index, "source") for index in range(count)]
         if self.selection and sources:  # The beats are corrected by it.
-            sources[self._chosen].rank = (FIRST, 0, 0)
+            sources[self._chosen].rank = FOREMOST
         return sources
 
     @cached_property

@@ -14,6 +14,8 @@ from emgclean.report.stored import Stored
 
 FIRST, BESIDE, OTHER_METHOD, STAGE = range(4)
 """The first number of a series' rank."""
+FOREMOST = (FIRST, 0, 0)
+"""The rank of the worst channel under the first method, of the cardiac source and of the ECG lead."""
 MOST_CARRIED = 2
 BEAT_S = (-0.25, 0.45)
 """From the P wave to the end of the T wave."""
@@ -180,7 +182,7 @@ class SignalPictures:
         panels = []
         for role, step, what in (("ecg", "filter", "ECG lead, filtered"), ("aux", "ingest", "not cleaned")):
             for index, channel in enumerate(raw.channels(role)[: MOST_CARRIED * (step in self.stored.steps)]):
-                rank = (FIRST, 0, 0) if role == "ecg" else (BESIDE, 0)
+                rank = FOREMOST if role == "ecg" else (BESIDE, 0)
                 layer = line("", "carried", self._timed(self._reader(step, index, role), rank))
                 panels.append(
                     Panel(f"{channel['name']} ({what})", unit_text(channel["unit"]), [layer], px=56)
