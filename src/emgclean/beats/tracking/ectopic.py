@@ -1,98 +1,90 @@
 """The beats that the commonest template misses: other shapes, and shapes that occur once."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from emgclean.arrays import Samples, Signal
-from emgclean.beats.tracking.matching import Stack, cut, scan
-from emgclean.beats.tracking.rhythm import POOL, SHORTEST, best_sequences, peaks, rhythm_of
+from emgclean.arrays import Mask, Samples, Signal
+from emgclean.beats.tracking.matching import Stack, scan
+from emgclean.beats.tracking.pulses import any_pulse, without
+from emgclean.beats.tracking.rhythm import LONGEST, POOL, SHORTEST, best_sequences, peaks, rhythm_of
 from emgclean.beats.tracking.search import Track, bounds
 from emgclean.beats.tracking.shapes import sort_shapes
 from emgclean.beats.tracking.verdict import in_step, is_sharp
-from emgclean.beats.tracking.view import DEGREES, HALF, View, box, smooth, weights
+from emgclean.beats.tracking.view import HALF, RATE_HZ, View
 
-SIZES = (1.0, 0.2)
-"""The energies that a beat of unknown shape is expected to have, relative to the commonest."""
-ANY_TAILS = 4.0
-"""Degrees of freedom of the noise when only energy is judged: knocks have that too."""
-ANY_DEGREES = 9.0
-"""Independent values in the part of a window where a QRS has its energy."""
-UNSEEN = 0.05
-"""The chance that one view hardly shows a beat of another shape."""
-ANY_COST = 2.0
-SHAPE_COST = 2.0
-"""Log odds against a beat of unknown shape, and against one of a rarer known shape."""
-CYCLE = (55, 125)
-"""Places before and after a beat that hold its P and T waves."""
+CANDIDATE = 1.0
+"""Log odds above which a pulse is compared with the others."""
+COST = 2.0
+"""Log odds against a beat that is not of the commonest shape."""
+STEEP = 3.0
+"""How much more the lack of a pulse counts than its presence: rhythm alone supplies no odd beat."""
+PAUSE = (1.55, 2.5)
+"""An interval of this many usual ones has lost a plain beat, most often to a premature one."""
+PREMATURE = (0.4, 0.88)
+"""Where that one lies, in usual intervals."""
+PAUSE_ODDS = 6.0
+"""The log odds that a pulse gains by lying there."""
 COLLIDING = 0.2
 """A shape that falls on the refractory time of other beats more often than this is not the heart's."""
+BESIDE, ALONE = 6.0, 12.0
+"""The median log odds that a shape needs to be the heart's beside plain beats, and far from any."""
+FEWEST = 4
+"""A run of fewer beats, with silence on both sides, is a few knocks that happen to match."""
 
 
 def all_beats(view: View, track: Track) -> tuple[Samples, Signal]:
     """The places of the beats of every shape, and the log odds of some beat at every place."""
     plain = track.places[track.odds >= min(0.5 * np.median(track.odds), 20)]
-    rest = _without(view, plain)
-    unknown = _any_pulse(rest, track.stack.template)
-    odd = peaks(unknown, ANY_COST, apart=2 * HALF)
+    rest = without(view, plain)
+    unknown = any_pulse(rest, track.stack.template)
+    odd = peaks(unknown, CANDIDATE, apart=2 * HALF)
     if not len(odd):
-        return track.places, track.scanned
+        return in_runs(view, track.places), track.scanned
 
-    odds = np.maximum(track.scanned, unknown - ANY_COST)
+    far = np.where(_near(in_runs(view, track.places), len(unknown)), 0, np.inf).astype(np.float32)
+    lone = np.where(unknown > 0, unknown + PAUSE_ODDS * _in_pauses(track, len(unknown)), STEEP * unknown)
+    odds = np.maximum(track.scanned, lone - COST - far)
     odd = np.sort(odd[np.argsort(-unknown[odd], kind="stable")[: 2 * len(track.places) + 20]])
     shapes = sort_shapes(rest, odd)
     for shape, template in enumerate(shapes.templates):
         members = np.round(shapes.places[shapes.shape == shape]).astype(np.int64)
-        if len(members) > 2 and _is_cardiac(rest, members, plain):
-            odds = np.maximum(odds, scan(rest, template[None])[0] - SHAPE_COST)
-    found = peaks(odds, ANY_COST)
-    places = best_sequences(odds[None], [rhythm_of(found, odds[found], odds)], *bounds(view))[0]
-    return places, odds
+        likeness = np.median(Stack(rest, members).held_out_odds()) if len(members) > 2 else 0
+        if likeness > BESIDE and _is_cardiac(rest, members, plain):
+            odds = np.maximum(odds, scan(rest, template[None])[0] - COST - (0 if likeness > ALONE else far))
+    found = peaks(odds, COST)
+    rhythm = rhythm_of(found, odds[found], odds, habits=True)
+    return in_runs(view, best_sequences(odds[None], [rhythm], *bounds(view))[0]), odds
+
+
+def in_runs(view: View, places: Samples) -> Samples:
+    """Without the strays. A gap in the recording is no silence."""
+    seen = np.cumsum(view.present.any(axis=0))[places]
+    run = np.cumsum(np.diff(seen, prepend=seen[:1]) > LONGEST * POOL)
+    counts = np.bincount(run)
+    return places[counts[run] >= min(FEWEST, counts.max(initial=0))]
+
+
+def _near(places: Samples, length: int) -> Mask:
+    """The places within the longest interval of one of these."""
+    everywhere = np.arange(length)
+    reach = LONGEST * POOL
+    return np.searchsorted(places, everywhere + reach) > np.searchsorted(places, everywhere - reach)
+
+
+def _in_pauses(track: Track, length: int) -> Signal:
+    """1 where a premature beat would lie that explains the absence of a plain one."""
+    shown = track.places[track.odds > 0]
+    period = np.interp(shown[:-1] / RATE_HZ, track.rhythm.times_s, track.rhythm.period_s) * RATE_HZ
+    early = np.zeros(length, np.float32)
+    for start, usual, cycles in zip(shown[:-1], period, np.diff(shown) / period, strict=True):
+        if PAUSE[0] < cycles < PAUSE[1]:
+            early[start + round(PREMATURE[0] * usual) : start + round(PREMATURE[1] * usual)] = 1
+    return early
 
 
 def _is_cardiac(view: View, members: Samples, plain: Samples) -> bool:
     distances = np.abs(members[:, None] - plain).min(axis=1, initial=10**9)
     return bool(
         np.mean(distances < SHORTEST * POOL) <= COLLIDING
-        and np.median(Stack(view, members).held_out_odds()) > 3 * SHAPE_COST
         and in_step(view, members) < 0.4 + 1.5 / len(members)
         and not is_sharp(view, members)
     )
-
-
-def _without(view: View, places: Samples) -> View:
-    """The view less these beats' mean cycle, so that neither they nor their T waves pass for others."""
-    lags = np.arange(-CYCLE[0], CYCLE[1] + 1)
-    intervals = np.diff(places, prepend=-(10**6), append=10**9)
-    owned = (lags >= -0.3 * intervals[:-1, None]) & (lags < 0.7 * intervals[1:, None])
-    cycles, weight = cut(view.y, places, *CYCLE), cut(view.weight, places, *CYCLE) * owned
-    # An ectopic beat within reach of a few cycles must stay out of their mean.
-    mean = np.median(cycles, axis=1, keepdims=True)
-    for _ in range(2):
-        trust = weight / (1 + box(weight * (cycles - mean) ** 2, HALF)) ** 2
-        mean = (trust * cycles).sum(axis=1, keepdims=True) / (trust.sum(axis=1, keepdims=True) + 1e-30)
-    # In bigeminy it is within reach of them all, and far too large for a T wave.
-    power = box((mean[:, 0] ** 2 * np.median(view.weight, axis=1)[:, None]).sum(axis=0), HALF)
-    large = (power > 0.15 * power[CYCLE[0]]) & (lags > SHORTEST * POOL + HALF)
-    if large.any():
-        owned &= lags < lags[large][0] - HALF
-
-    y = view.y.copy()
-    at = np.clip(places[:, None] + lags, 0, y.shape[1] - 1)
-    y[:, at[owned]] -= np.broadcast_to(mean, cycles.shape)[:, owned]
-    y *= view.present
-    weight = weights(y, view.muscle, view.present)
-    return replace(view, y=y, weight=weight)
-
-
-def _any_pulse(view: View, template: Signal) -> Signal:
-    """The log odds of a pulse of any shape, about as large as the template, in most views at once."""
-    energy = smooth(view.weight * view.y**2, 0.1) * ((2 * HALF + 1) * ANY_DEGREES / DEGREES)
-    expected = smooth(view.weight, 0.1) * (template**2).sum(axis=1, keepdims=True) / ANY_DEGREES
-    odds = []
-    for size in SIZES:
-        spread = 1 + size * expected
-        ratio = (ANY_TAILS + ANY_DEGREES) / 2 * np.log((ANY_TAILS + energy) / (ANY_TAILS + energy / spread))
-        ratio -= ANY_DEGREES / 2 * np.log(spread)
-        odds.append(np.log(UNSEEN + (1 - UNSEEN) * np.exp(np.clip(ratio, -30, 60))).sum(axis=0))
-    return (view.independence * np.max(odds, axis=0)).astype(np.float32)

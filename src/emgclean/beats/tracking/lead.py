@@ -23,15 +23,17 @@ def lag_s(view: View, places: Samples) -> float:
     """`places` are the lead's beats of one shape. The lag is 0 where the EMG does not show them."""
     reach = round(LONGEST_LAG_S * RATE_HZ)
     lags = np.arange(-reach, reach + 1)
-    calm = view.weight / (1 + smooth(view.weight * view.y**2, 0.1))
-    summed, total = cut(calm * view.y, places, reach, reach), cut(calm, places, reach, reach).sum(axis=1)
+    # A knock is loud beside the other beats at its lag, and a QRS is not.
+    loud = cut(smooth(view.weight * view.y**2, 0.1), places, reach, reach)
+    calm = cut(view.weight, places, reach, reach) / (1 + loud / (1 + np.median(loud, axis=1, keepdims=True)))
+    summed, total = calm * cut(view.y, places, reach, reach), calm.sum(axis=1)
     # Products of different beats only, over what they would be by chance.
     coherent = smooth(summed.sum(axis=1) ** 2, 0.08)
     chance = smooth((summed**2).sum(axis=1), 0.08)
     chance = np.maximum(chance, 0.3 * box(chance, 8 * HALF)) + 1e-30
     ratio = (coherent / chance).mean(axis=0)
     # A strong heart repeats its P and T waves as surely as its QRS, so size must tell them apart.
-    mean = summed.sum(axis=1) / (total + 0.1 * total.mean(axis=1, keepdims=True) + 1e-30)
+    mean = summed.sum(axis=1) / (total + 0.01 * np.median(total, axis=1, keepdims=True) + 1e-30)
     strength = (smooth(mean**2, 0.08) * np.median(total, axis=1, keepdims=True)).sum(axis=0)
     # A steady heart looks alike a whole beat later, so the nearer lag wins a close call.
     best = int((strength * np.exp(-0.3 * np.abs(lags) / RATE_HZ)).argmax())

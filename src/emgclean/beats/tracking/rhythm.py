@@ -1,6 +1,6 @@
 """The likeliest sequence of beats, given each place's log odds and what intervals to expect."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
@@ -29,9 +29,12 @@ MULTIPLES = 0.7
 """The shortest lag with this share of the most votes is the period; its multiples get as many."""
 LOCAL_S = 4.0
 """The typical interval is that of the beats within about this time."""
+HABIT_SPREAD = 0.08
+"""How closely an irregular interval is expected to repeat, as a log ratio."""
 
 _LAGS_S = np.arange(LONGEST, SHORTEST - 1, -1) * STEP_S
 _PERIODS_S = np.geomspace(0.28, 2.2, 100)
+_RATIOS = np.linspace(-2, 2, 161)
 
 
 @dataclass(frozen=True)
@@ -42,11 +45,15 @@ class Rhythm:
     spread: float
     irregular: float
     """The share of intervals that are far from the typical one."""
+    habits: Signal | None = None
+    """The density of those over `_RATIOS`, if they are to be expected again, as in bigeminy."""
 
     def log_chance(self, at_s: Signal, interval_s: Signal) -> Signal:
         ratio = np.log(interval_s / np.interp(at_s, self.times_s, self.period_s))
         near = np.exp(-0.5 * (ratio / self.spread) ** 2) / self.spread
         far = np.exp(-0.5 * (ratio / 0.45) ** 2) / 0.45
+        if self.habits is not None:
+            far = (far + np.interp(ratio, _RATIOS, self.habits)) / 2
         density = ((1 - self.irregular) * near + self.irregular * far) / (np.sqrt(2 * np.pi) * interval_s)
         return np.maximum(np.log(density * TIMING_S + 1e-30), -RESTART)
 
@@ -72,7 +79,7 @@ def _periods(places: Samples, sure: Signal, scanned: Signal, near: Signal) -> Si
     return _PERIODS_S[tops.argmax(axis=1)]
 
 
-def rhythm_of(places: Samples, odds: Signal, scanned: Signal) -> Rhythm:
+def rhythm_of(places: Samples, odds: Signal, scanned: Signal, *, habits: bool = False) -> Rhythm:
     """The rhythm that best explains some beats, of which a few may be false and many missing."""
     times_s = places / RATE_HZ
     if len(places) < 3:
@@ -91,7 +98,14 @@ def rhythm_of(places: Samples, odds: Signal, scanned: Signal) -> Rhythm:
     period_s = period_s * np.exp(close @ error / (close.sum(axis=1) + 0.1))
     spread = np.sqrt(((steady * sure) @ error**2 + 2 * 0.05**2) / (steady @ sure + 2))
     irregular = (~steady @ sure + 0.2) / (sure.sum() + 4)
-    return Rhythm(middles_s, period_s, max(float(spread), LEAST_SPREAD), float(irregular))
+    rhythm = Rhythm(middles_s, period_s, max(float(spread), LEAST_SPREAD), float(irregular))
+    if not habits:
+        return rhythm
+    ratios = np.log(intervals_s / period_s)
+    odd = sure * (np.abs(ratios) > 0.18)
+    bumps = np.exp(-0.5 * ((_RATIOS[:, None] - ratios) / HABIT_SPREAD) ** 2) / HABIT_SPREAD
+    irregular = (odd.sum() + 0.2) / (sure.sum() + 4)
+    return replace(rhythm, irregular=float(irregular), habits=bumps @ odd / (odd.sum() + 1))
 
 
 def best_sequences(odds: Signal, rhythms: list[Rhythm], first: int, last: int) -> list[Samples]:

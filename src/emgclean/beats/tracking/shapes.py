@@ -16,6 +16,8 @@ STAYING = 4.0
 """Log odds that a move must gain, so that a faint beat is not drawn to noise."""
 FOREIGN = 0.2
 """A beat is of another shape if a template leaves this share of it unexplained, noise aside."""
+BLEND = 0.3
+"""The least share of the beats that the tracker's own template must fit to be a shape."""
 TRIED = 6
 """Beats that are tried as a shape's first template."""
 ONCE = -1
@@ -37,10 +39,17 @@ def sort_shapes(view: View, places: Samples, first: Signal | None = None) -> Sha
     """`first` is the template of the commonest shape, if it is known."""
     templates: list[Signal] = []
     unsorted = np.ones(len(places), bool)
+
+    def fitting(template: Signal) -> Mask:
+        return unsorted & ~_foreign(view, template, _align(view, template[None], places)[0][0])
+
+    # It may be a blend of two shapes, as when the posture changes, and then it fits few.
+    if first is not None and (members := fitting(first)).sum() >= max(2, BLEND * len(places)):
+        templates.append(first)
+        unsorted &= ~members
     while unsorted.sum() > 1 and len(templates) < MOST_SHAPES:
-        template = first if first is not None and not templates else _commonest(view, places[unsorted])
-        aligned = _align(view, template[None], places)[0][0]
-        members = unsorted & ~_foreign(view, template, aligned)
+        template = _commonest(view, places[unsorted])
+        members = fitting(template)
         if members.sum() < 2:
             break
         templates.append(template)

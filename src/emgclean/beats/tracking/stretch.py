@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 
 from emgclean.arrays import Samples, Signal
-from emgclean.beats.tracking.ectopic import all_beats
+from emgclean.beats.tracking.ectopic import all_beats, in_runs
 from emgclean.beats.tracking.joining import Found
 from emgclean.beats.tracking.matching import log_odds, scan, sums
 from emgclean.beats.tracking.search import rivals_of
@@ -37,7 +37,7 @@ def detect(view: View, candidates: Samples) -> Outcome:
         return Outcome(Found.none(), verdict.evidence, verdict.movement)
     if verdict.movement:
         # Every step would pass for a beat of another shape.
-        places, odds = verdict.track.places, verdict.track.scanned
+        places, odds = in_runs(view, verdict.track.places), verdict.track.scanned
     else:
         places, odds = all_beats(view, verdict.track)
     shapes = sort_shapes(verdict.track.stack.view, places, verdict.track.stack.template)

@@ -19,8 +19,8 @@ QRS_BAND_HZ = (5.0, 10.0, 42.0, 62.0)
 """Where the band starts, is full, starts to fall, and ends."""
 DEGREES = 15.0
 """Independent values in one matched window: twice the bandwidth times the length."""
-MOST_VIEWS = 6
-"""More channels than this are mixed down, which bounds the tracker's time."""
+MOST_CHANNELS, MIXTURES = 16, 8
+"""More channels than the first are mixed down to the second, which bounds the tracker's time."""
 PULSE_S = 0.22
 """Power that lasts less than this may be a QRS, so it does not count as the EMG's level."""
 OWN_SHARE = 1.0
@@ -103,9 +103,9 @@ def look_at(x: Signal, fs: float, valid: Mask | None = None) -> View:
     )
     top_hz = min(fs / 2, RATE_HZ)
     above = ramp(grid.hertz, min(70.0, 0.5 * top_hz), min(100.0, 0.7 * top_hz))
-    if len(rows) > MOST_VIEWS:
+    if len(rows) > MOST_CHANNELS:
         spectrum = _mix_down(spectrum, grid, above)
-        present = np.broadcast_to(present.mean(axis=0) >= 0.5, (MOST_VIEWS, present.shape[1]))
+        present = np.broadcast_to(present.mean(axis=0) >= 0.5, (MIXTURES, present.shape[1]))
 
     high = scipy.fft.irfft(spectrum * above, grid.work_length)
     muscle = smooth((high[:, ::2] ** 2 + high[:, 1::2] ** 2) / 2, 0.06)
@@ -121,13 +121,13 @@ def weights(y: Signal, muscle: Signal, present: Mask) -> Signal:
     width = round(PULSE_S * RATE_HZ) | 1
     lasting = scipy.ndimage.minimum_filter1d(np.where(present, power, power.max()), width, axis=1)
     lasting = smooth(scipy.ndimage.maximum_filter1d(lasting * present, width, axis=1), 0.1) / cover
-    ratio = _typical(power / (muscle + floor * FLOOR), present)
+    ratio = typical(power / (muscle + floor * FLOOR), present)
     level = OWN_SHARE * lasting + HIGH_SHARE * ratio * muscle + floor
-    level *= np.clip(_typical(power / level, present), 0.5, 2)
+    level *= np.clip(typical(power / level, present), 0.5, 2)
     return (present * np.float32(DEGREES / (2 * HALF + 1)) / level).astype(np.float32)
 
 
-def _typical(values: Signal, present: Mask, step: int = 8) -> Signal:
+def typical(values: Signal, present: Mask, step: int = 8) -> Signal:
     """A quantile a little under the median of each row, since beats only ever raise these values."""
     ordered = np.sort(np.where(present[..., ::step], values[..., ::step], np.inf), axis=-1)
     count = present[..., ::step].sum(axis=-1, keepdims=True)
@@ -146,7 +146,7 @@ def _whitened(spectrum: Spectrum, grid: Grid, present: Mask) -> Signal:
     shapes = np.array([np.interp(hertz, WHITENING_HZ, row) for row in np.eye(len(WHITENING_HZ))], np.float32)
     bands = shapes * ramp(hertz, *QRS_BAND_HZ[:2])
     power = np.abs(scipy.fft.ifft(spectrum[:, None, :bins] * bands)) ** 2
-    density = _typical(power, present[:, None, ::4], 1)[..., 0] / (bands**2).sum(axis=1)
+    density = typical(power, present[:, None, ::4], 1)[..., 0] / (bands**2).sum(axis=1)
     density += 1e-3 * density.max(axis=1, keepdims=True) + np.float32(1e-30)
     gain = np.exp(-0.5 * np.log(density / density.max(axis=1, keepdims=True)) @ shapes) * _qrs_band(hertz)
     return scipy.fft.irfft(spectrum[:, :bins] * gain, grid.work_length // 2)
@@ -163,7 +163,7 @@ def _mix_down(spectrum: Spectrum, grid: Grid, above: Signal) -> Spectrum:
     heart = covariance(ramp(grid.hertz, 8, 12) * ramp(grid.hertz, 40, 28))
     # Loading the diagonal keeps a mixture from living on one channel's quirk.
     noise += np.diag(0.3 * np.diag(noise) + 1e-3 * np.diag(heart) + 1e-9 * np.trace(heart) + 1e-30)
-    mixtures = scipy.linalg.eigh(heart, noise)[1][:, -MOST_VIEWS:].T
+    mixtures = scipy.linalg.eigh(heart, noise)[1][:, -MIXTURES:].T
     return (mixtures / np.abs(mixtures).max(axis=1, keepdims=True)).astype(np.float32) @ spectrum
 
 
