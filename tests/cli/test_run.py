@@ -3,7 +3,7 @@
 import sys
 
 import pytest
-from support.studies import write_recording
+from support.studies import copy_of_checkout, emgclean, write_recording
 
 from emgclean.cli import main
 
@@ -24,7 +24,7 @@ from emgclean.cli import main
         ("run data -o out --channels left, right", "write a list as A,B"),
         ("run data -o out --methods none highpass -- --quiet", "'highpass' is a word too many"),
         ("run data -o out --profile slrum", "Give `slurm`"),
-        ("run data -o out -- --no-such-flag", "--no-such-flag"),
+        ("run data -o out -- --no-such-flag", "Snakemake, which says: unrecognized arguments: --no-such"),
         ("run data -o out -- --config batchsize=1", "Did you mean 'batch_size'"),
         ("run data -o out -- --config export=bids", "needs an EMG-BIDS folder"),
         ("run data -o out -- --directory x", "sets --directory itself"),
@@ -44,3 +44,11 @@ def test_wrong_usage(tmp_path, monkeypatch, capsys, arguments, message):
     assert ended.value.code == 2
     assert message in capsys.readouterr().err
     assert sorted(path.name for path in tmp_path.iterdir()) == ["data", "nothing"]
+
+
+def test_an_installation_that_snakemake_could_not_run_is_named(tmp_path):
+    write_recording(tmp_path / "data/a.csv")
+    environment = copy_of_checkout(tmp_path / "tools {v2}")
+    said = emgclean("run", "data", "-o", "out", cwd=tmp_path, env=environment, expect=2)
+    assert "Install it in another folder" in said
+    assert not (tmp_path / "out").exists()

@@ -12,6 +12,7 @@ from typing import Any
 import psutil
 
 from emgclean.cli.cluster import Cluster, own_profile
+from emgclean.pipeline.folder import check_installation
 from emgclean.pipeline.processes import kill_descendants
 
 WATCH_EVERY_S = 0.25
@@ -43,6 +44,7 @@ def launch(
     Snakemake's own output goes to `log`, or else to the terminal. `watch` is called a few times a second.
     `lock` is a descriptor for Snakemake to hold too, in case this process is killed and it is not.
     """
+    check_installation()
     command = [sys.executable, "-m", "snakemake", "--snakefile", str(snakefile)]
     command += ["--workflow-profile", own_profile("default")]
     if cluster:

@@ -24,6 +24,15 @@ def workflow_root() -> Path:
     return bundled if (bundled / "Snakefile").is_file() else package.parents[1]
 
 
+def check_installation() -> None:
+    """Snakemake takes braces in the path of a rule's script or environment for wildcards."""
+    if set("{}") & set(str(root := workflow_root())):
+        raise Refused(
+            f"emgclean is installed in {root}, and Snakemake cannot run a workflow from a path with braces. "
+            "Install it in another folder. Data and results may lie anywhere."
+        )
+
+
 def check_version(found: Any, what: Path) -> None:
     if found != FORMAT_VERSION:
         raise Refused(

@@ -10,7 +10,7 @@ import sys
 import threading
 import time
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from emgclean.errors import Refused
 from emgclean.pipeline import folder
@@ -102,7 +102,13 @@ def only_looks(arguments: list[str]) -> bool:
     """Whether Snakemake runs no job with these arguments, so that no result may be withdrawn."""
     from snakemake.cli import get_argument_parser
 
-    args = vars(get_argument_parser().parse_args(arguments))
+    def refuse(message: str) -> NoReturn:
+        """In place of the parser's own way, which is a hundred lines of usage."""
+        raise Refused(f"What follows -- goes to Snakemake, which says: {message}.")
+
+    parser = get_argument_parser()
+    parser.error = refuse
+    args = vars(parser.parse_args(arguments))
     flags = [
         "dryrun",
         "lint",

@@ -27,6 +27,7 @@ from emgclean.pipeline.step import COHORT
 
 def locked_plan(settings: Settings, is_demo: bool = False) -> tuple[Plan, Lock]:
     """A plan that no other run can overtake. What is refused leaves no new folder behind."""
+    folder.check_installation()
     out = output_of(settings)
     plan = None if is_demo or (out / STATE).is_dir() else Plan(settings)
     folder.create(out)
