@@ -140,6 +140,11 @@ FORMS = {
     "a divider below the header": with_line(CLEAN, 1, "[DATA]"),
     "names lined up by tabs": "time\t\tleft\tright\n" + BODY.replace(",", "\t"),
     "names after a key": "FREQUENCY\t2000\nCHANNEL_NAMES\tleft\tright\nGAIN\t1\t1\n" + table(None, X.T, "\t"),
+    "a colon before the fraction": table(HEADER, [clock("%H:%M:%S:%f"), *X.T]),
+    "quotes after spaces": quoted(CLEAN, ",").replace(",", ", "),
+    "remarks now and then": table(
+        [*HEADER, "note"], [T, *X.T, [["", "ow"][k % 50 == 49 and k > 300] for k in range(ROWS)]]
+    ),
     "sums at the side": table([*HEADER, "", ""], [T, *X.T, ["", "Mean", "SD"], ["", 1.5, 2.5]]),
     "rate in a column": table([*HEADER[1:], "fs"], [*X.T, [FS] * ROWS]),
 }
@@ -301,6 +306,22 @@ def test_an_empty_cell_between_single_spaces_shifts_no_column(first, saved):
     x[first : first + 50, 0] = np.nan
     text = pd.DataFrame({"time": T, "left": x[:, 0], "right": x[:, 1]}).to_csv(sep=" ", index=False)
     np.testing.assert_array_equal(read(saved(text)).data, x)
+
+
+@pytest.mark.parametrize("first", [0, 700])
+def test_rows_that_end_before_a_sparse_last_column(first, saved):
+    marked = np.arange(first, ROWS, 130)
+    lines = [line + ",5" * (row in marked) for row, line in enumerate(BODY.split())]
+    recording = read(saved("time,left,right,Stim\n" + "\n".join(lines) + "\n"))
+    np.testing.assert_array_equal(recording.data, X)
+    assert (recording.aux["Stim"][marked] == 5).all() and recording.warnings == []
+
+
+@pytest.mark.parametrize("cell", ["NA", "-"])
+def test_rows_of_missing_values_keep_their_place(cell, saved):
+    x = X.copy()
+    x[[5, 1300, 1301]] = np.nan
+    np.testing.assert_array_equal(read(saved(table(["a", "b"], x.T).replace("nan", cell)), fs=FS).data, x)
 
 
 def test_more_names_than_columns_are_not_matched_in_silence(saved):

@@ -39,6 +39,10 @@ def load(document: Document) -> Source:
 def load_table(document: Document, layout: Layout, heading: Heading) -> Source:
     """The rows below a heading, which a vendor's reader may have completed."""
     _refuse_long_form(document, layout, heading)
+    # Rows may end before the columns that are filled only now and then.
+    width = len(layout.kinds)
+    named = max((place + 1 for place, name in enumerate(heading.names) if name), default=0)
+    layout.kinds += ["empty"] * (named - width)
     body = read_body(document, layout)
     if len(body.columns) > max(WIDEST_SHORT_TABLE, body.rows):
         raise Refused(
@@ -46,6 +50,12 @@ def load_table(document: Document, layout: Layout, heading: Heading) -> Source:
             "and each sample a row. Transpose it."
         )
     warnings = heading.warnings + body.warnings
+    unfilled = [p for p in range(width, named) if p in body.columns and np.isnan(body.columns[p]).all()]
+    if any(not says(vocabulary.REMARKS, heading.names[place]) for place in unfilled):
+        warnings.append(
+            f"The header has {named} names for {width} columns, and the first {width} were used. "
+            "Check that each channel has the right name; one with a separator in it needs quotes."
+        )
     timed = "clock" in layout.kinds or any(is_time(label) for label in heading.labels.values())
     warnings += _drop_spacers(body, timed)
     restarts, doubts = _blocks(body, heading)
@@ -53,7 +63,7 @@ def load_table(document: Document, layout: Layout, heading: Heading) -> Source:
     columns = []
     for place, values in body.columns.items():
         label = heading.labels.get(place, Label(""))
-        if _is_channel(label, values, layout.kinds[place]):
+        if place not in unfilled and _is_channel(label, values, layout.kinds[place]):
             columns.append(Column(place, label, values, layout.kinds[place] == "clock"))
     source = to_source(columns, heading.fs, restarts)
     source.warnings += warnings + doubts

@@ -3,8 +3,6 @@
 import re
 
 from emgclean.errors import Refused
-from emgclean.formats import vocabulary
-from emgclean.formats.evidence import says
 from emgclean.formats.labels import SECONDS, VOLTS, standard_unit
 from emgclean.formats.text import cells
 from emgclean.formats.text.cells import SPACES
@@ -47,7 +45,7 @@ def _rejoined(line: str, row: list[str], layout: Layout) -> list[list[str]]:
     return [with_units, [cell.strip() for cell in re.split(r",(?! )", line)]]
 
 
-def aligned(names: list[str], layout: Layout, warnings: list[str]) -> list[str]:
+def aligned(names: list[str], layout: Layout) -> list[str]:
     """A name to each column. Where the counts differ and nothing explains it, no name is safe."""
     width = len(layout.kinds)
     if len(names) == width - 1 and layout.kinds[-1] != "empty":
@@ -57,9 +55,4 @@ def aligned(names: list[str], layout: Layout, warnings: list[str]) -> list[str]:
                 "trusted. Give each column a name."
             )
         return ["", *names]  # R leaves the column of row numbers unnamed
-    if any(name and not says(vocabulary.REMARKS, name) for name in names[width:]):
-        warnings.append(
-            f"The header has {len(names)} names for {width} columns, and the first {width} were used. "
-            "Check that each channel has the right name; one with a separator in it needs quotes."
-        )
     return names

@@ -13,7 +13,7 @@ from emgclean.arrays import Signal
 from emgclean.errors import Refused
 from emgclean.formats.arrow import to_numpy
 from emgclean.formats.limits import check_size
-from emgclean.formats.text import cells
+from emgclean.formats.text import cells, mending
 from emgclean.formats.text.cells import SPACES
 from emgclean.formats.text.document import Document
 from emgclean.formats.text.layout import Layout
@@ -24,8 +24,11 @@ PART_BYTES = (1 << 17, 1 << 13)
 MOST_DIRTY = 0.01
 """The share of a column's cells that may be unreadable and become gaps. More mean a misread layout."""
 MOST_TEXT_LINES = 100_000
+FEWEST_REMARKS = 10
+"""Words in a column that began empty, after which it is read no further."""
 
 _NULLS = ["", " ", "NA", "N/A", "n/a", "#N/A", "null", "NULL", "None", "-"]
+_EMPTY_ROW = re.compile(rb'\n[ \t,;|"]*\n')
 
 
 class TextLine(NamedTuple):
@@ -82,20 +85,10 @@ def read_body(document: Document, layout: Layout, *, until_text: bool = False, c
             # The separator and the quote that open the remark's cell go with it.
             piece = b"".join([*(text.removesuffix(b'"')[:-1] for text in remarked), rest])
         in_runs = layout.separator == SPACES and not layout.single_spaced
-        parser.feed(_single_spaced(piece) if in_runs else piece)
+        parser.feed(mending.single_spaced(piece) if in_runs else piece)
         if parser.stopped:
             break
     return parser.finish()
-
-
-def _single_spaced(piece: bytes) -> bytes:
-    codes = np.frombuffer(piece.replace(b"\t", b" "), np.uint8)
-    needless = codes == 32
-    needless[1:] &= codes[:-1] <= 32
-    codes = codes[~needless]
-    trailing = codes == 32
-    trailing[:-1] &= codes[1:] == 10
-    return (codes[~trailing] if trailing.any() else codes).tobytes()
 
 
 def _parts(piece: bytes, size: int) -> Iterator[bytes]:
@@ -116,6 +109,10 @@ class _Parser:
         self.rows, self.line = 0, skipped + layout.first_line
         self.dirty: dict[int, tuple[int, int, str]] = {}  # by place: how many, the first's line and text
         self.last_line = b""
+        self.needs_mending = False
+        self.judged: set[int] = set()
+        self.remarks: set[int] = set()
+        """Columns that began empty, and have shown only words since."""
 
     def feed(self, piece: bytes) -> None:
         if not piece.endswith(b"\n"):
@@ -149,12 +146,14 @@ class _Parser:
 
     def _at_once(self, piece: bytes) -> bool:
         """Take a piece in which every line is a row of plain numbers, and no other."""
-        for decimal in [self.decimal] if self.decimal else [".", ","]:
-            table = self._arrow_table(piece, decimal)
-            if table is not None:
-                break
-        else:
-            return False
+        table = None if self.needs_mending else self._arrow_table(piece)
+        if table is None:
+            mended = mending.regular(piece, self.layout.separator, self.decimal)
+            if mended == piece and not self.needs_mending:
+                return False
+            if (table := self._arrow_table(mended)) is None:
+                return False
+            self.needs_mending = mended != piece
         read = dict(zip(map(int, table.column_names), table.columns, strict=True))
         columns = {}
         for place in self.places:
@@ -169,27 +168,32 @@ class _Parser:
         if all(column.null_count for column in read.values()):
             blank = np.logical_and.reduce([np.isnan(values) for values in columns.values()])
             # A row of NA is a sample that is missing, and a row of nothing may be none at all.
-            if blank.any() and (
-                "text" in self.layout.kinds or any(mark in piece for mark in (b"N", b"n", b"-\n"))
-            ):
+            if blank.any() and ("text" in self.layout.kinds or self.remarks):
                 return False
-            self.body.empty_rows += (self.rows + np.flatnonzero(blank)).tolist()
+            if blank.any() and _EMPTY_ROW.search(b"\n" + piece):
+                if any(mark in piece for mark in (b"N", b"n", b"-\n")):
+                    return False
+                self.body.empty_rows += (self.rows + np.flatnonzero(blank)).tolist()
         self._append(columns, table.num_rows)
         self.line += piece.count(b"\n")
         return True
 
-    def _arrow_table(self, piece: bytes, decimal: str) -> pa.Table | None:
+    def _arrow_table(self, piece: bytes) -> pa.Table | None:
+        tables = (self._with_decimal(piece, decimal) for decimal in self.decimal or ".,")
+        return next((table for table in tables if table is not None), None)
+
+    def _with_decimal(self, piece: bytes, decimal: str) -> pa.Table | None:
         layout = self.layout
         first = piece[: piece.find(b"\n")].decode(errors="replace")
         found = self._cells(first)
-        if len(found) <= layout.key or decimal == layout.separator:
+        if len(found) <= layout.key or (decimal == layout.separator and b'"' not in piece):
             return None
         names = [str(place) for place in range(len(found))]
         # Cells beyond the known columns must be empty, which only reading them shows.
         types = {
             str(place): pa.string() if kind == "clock" else pa.float64() if kind else pa.null()
             for place, kind in enumerate([*layout.kinds, *[""] * len(found)][: len(found)])
-            if kind != "text" and (kind or not layout.open_ended)
+            if kind != "text" and place not in self.remarks and (kind or not layout.open_ended)
         }
         try:
             return csv.read_csv(
@@ -242,6 +246,14 @@ class _Parser:
             rows.append([np.nan if value is None else value for value in values])
         table = np.array(rows, np.float64).reshape(len(rows), len(self.places))
         self._append(dict(zip(self.places, table.T, strict=True)), len(rows))
+        for place, (count, _, _) in self.dirty.items():
+            undecided = (
+                count >= FEWEST_REMARKS and layout.kinds[place] == "empty" and place not in self.judged
+            )
+            if undecided:
+                self.judged.add(place)
+                if np.count_nonzero(~np.isnan(self.columns[place][: self.rows])) < count:
+                    self.remarks.add(place)
 
     def _cells(self, line: str) -> list[str]:
         if self.layout.single_spaced and line.count(" ") == len(self.layout.kinds) - 1:
@@ -283,7 +295,7 @@ class _Parser:
             if place in self.dirty:
                 count, line, text = self.dirty[place]
                 numbers = np.count_nonzero(~np.isnan(values))
-                if self.layout.kinds[place] == "empty" and numbers < count:
+                if self.layout.kinds[place] == "empty" and (numbers < count or place in self.remarks):
                     continue  # a column of remarks
                 where = f"'{text[:20]}' in line {line}, column {place + 1}, is no number"
                 if count > max(3, MOST_DIRTY * self.rows):

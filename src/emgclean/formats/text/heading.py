@@ -66,7 +66,7 @@ def read_heading(lines: list[str], layout: Layout) -> Heading:
                 "place. If it holds the names, put those with spaces in quotes."
             )
         return heading
-    heading.names = aligned(names, layout, heading.warnings)
+    heading.names = aligned(names, layout)
     for place, name in enumerate(heading.names):
         label = split_label(name[1:-1] if re.fullmatch("'.+'", name) else name)
         unit = standard_unit(units[place]) if place < len(units) else ""

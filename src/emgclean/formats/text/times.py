@@ -37,7 +37,11 @@ def clock_times(column: pa.ChunkedArray) -> Signal | None:
 
 def _of_one_length(letters: np.ndarray) -> Signal | None:
     first = letters[0].tobytes().decode("latin-1").rstrip()
-    match = re.search(r":(\d\d)(?:[.,](\d+))?(?: ?[AP]M)? ?(?:Z|UTC|[+-]\d\d:?\d\d)?$", first, re.ASCII)
+    # Some loggers put a third colon before the fraction.
+    match = re.search(r"\d:\d\d:(\d\d):(\d+)$", first, re.ASCII)
+    match = match or re.search(
+        r":(\d\d)(?:[.,](\d+))?(?: ?[AP]M)? ?(?:Z|UTC|[+-]\d\d:?\d\d)?$", first, re.ASCII
+    )
     if match is None:
         return None
     places = [*range(*match.span(1)), *(range(*match.span(2)) if match[2] else [])]
@@ -48,7 +52,7 @@ def _of_one_length(letters: np.ndarray) -> Signal | None:
     rest = np.delete(letters, places, axis=1)
     firsts = np.append(0, np.flatnonzero((rest[1:] != rest[:-1]).any(axis=1)) + 1)
     whole = [clock_time(letters[row].tobytes().decode("latin-1").strip()) for row in firsts]
-    if None in whole or first.count(":") - bool(re.search(r"[+-]\d\d:\d\d$", first)) > 2:
+    if None in whole or (first.count(":") - bool(re.search(r"[+-]\d\d:\d\d$", first)) > 2 and not match[2]):
         return None
     minutes = np.round(np.array(whole, np.float64) - within[firsts])
     return np.repeat(minutes, np.diff(firsts, append=len(letters))) + within
