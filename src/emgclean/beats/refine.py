@@ -11,6 +11,7 @@ from emgclean.beats.heartbeats import Heartbeats, Origin
 from emgclean.beats.tracking import joining, lead
 from emgclean.beats.tracking.joining import Found, ShapeBook
 from emgclean.beats.tracking.stretch import LEAST_EVIDENCE, Outcome, adopt, detect
+from emgclean.beats.tracking.verdict import is_clockwork
 from emgclean.beats.tracking.view import View, look_at
 from emgclean.filters.runs import spans_in_words
 from emgclean.filters.stretches import Stretch, stretches
@@ -28,6 +29,10 @@ NO_HEART = "No heartbeat was found, so the signal is unchanged."
 MOVEMENT = (
     "Regular pulses that keep step with the muscle, or are too sharp for a heart, were taken for "
     "movement or stimulation and kept. If they are heartbeats, give an ECG lead or the beats."
+)
+CLOCKWORK = (
+    "The beats are as regular as a clock. That suits a pacemaker, but also a stimulator: "
+    "if they are its pulses, give an empty list of beats to keep them."
 )
 
 
@@ -84,6 +89,8 @@ def track_beats(
         notes.append(f"No heartbeat was found {_in_words(silent, fs)}, so the signal is unchanged there.")
     if any(outcome.movement for outcome in outcomes):
         notes.append(MOVEMENT)
+    if is_clockwork(found.centres / fs):
+        notes.append(CLOCKWORK)
     return _heartbeats(emg, found, "emg", outcomes, notes)
 
 
@@ -202,9 +209,8 @@ def _from_lead(emg: _Source, ecg: _Source, candidates: Callable[[], Samples]) ->
     found = found.only(np.abs(found.centres - len(emg.x) / 2) < len(emg.x) / 2 + SEAM_S * emg.fs)
     notes = ["The beats are those of the ECG lead."]
     if lag_s:
-        notes.append(
-            f"The heartbeat in the EMG {'trails' if lag_s > 0 else 'leads'} the lead by {abs(lag_s) * 1000:.0f} ms."
-        )
+        side = "after" if lag_s > 0 else "before"
+        notes.append(f"Each shows in the EMG {abs(lag_s) * 1000:.0f} ms {side} it does in the lead.")
 
     blind = lead.blind_spans(found.centres, len(emg.x), emg.fs, lag_s)
     if len(blind):

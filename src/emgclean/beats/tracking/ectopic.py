@@ -23,6 +23,8 @@ PREMATURE = (0.4, 0.88)
 """Where that one lies, in usual intervals."""
 PAUSE_ODDS = 6.0
 """The log odds that a pulse gains by lying there."""
+CLUTTER = 1.25
+"""How far a lone pulse must stand above the knocks of the same stretch, as a ratio of log odds."""
 COLLIDING = 0.2
 """A shape that falls on the refractory time of other beats more often than this is not the heart's."""
 BESIDE, ALONE = 6.0, 12.0
@@ -41,8 +43,10 @@ def all_beats(view: View, track: Track) -> tuple[Samples, Signal]:
         return in_runs(view, track.places), track.scanned
 
     far = np.where(_near(in_runs(view, track.places), len(unknown)), 0, np.inf).astype(np.float32)
-    lone = np.where(unknown > 0, unknown + PAUSE_ODDS * _in_pauses(track, len(unknown)), STEEP * unknown)
-    odds = np.maximum(track.scanned, lone - COST - far)
+    clutter = _clutter(unknown[odd], _distances(odd, plain))
+    in_pause = _in_pauses(track, len(unknown)) & (unknown > 0)
+    lone = unknown + PAUSE_ODDS * in_pause - CLUTTER * clutter
+    odds = np.maximum(track.scanned, np.minimum(lone, STEEP * lone) - COST - far)
     odd = np.sort(odd[np.argsort(-unknown[odd], kind="stable")[: 2 * len(track.places) + 20]])
     shapes = sort_shapes(rest, odd)
     for shape, template in enumerate(shapes.templates):
@@ -70,21 +74,30 @@ def _near(places: Samples, length: int) -> Mask:
     return np.searchsorted(places, everywhere + reach) > np.searchsorted(places, everywhere - reach)
 
 
-def _in_pauses(track: Track, length: int) -> Signal:
-    """1 where a premature beat would lie that explains the absence of a plain one."""
+def _in_pauses(track: Track, length: int) -> Mask:
+    """Where a premature beat would lie that explains the absence of a plain one."""
     shown = track.places[track.odds > 0]
     period = np.interp(shown[:-1] / RATE_HZ, track.rhythm.times_s, track.rhythm.period_s) * RATE_HZ
-    early = np.zeros(length, np.float32)
+    early = np.zeros(length, bool)
     for start, usual, cycles in zip(shown[:-1], period, np.diff(shown) / period, strict=True):
         if PAUSE[0] < cycles < PAUSE[1]:
-            early[start + round(PREMATURE[0] * usual) : start + round(PREMATURE[1] * usual)] = 1
+            early[start + round(PREMATURE[0] * usual) : start + round(PREMATURE[1] * usual)] = True
     return early
 
 
+def _distances(places: Samples, plain: Samples) -> Samples:
+    return np.abs(places[:, None] - plain).min(axis=1, initial=10**9)
+
+
+def _clutter(odds: Signal, distances: Samples) -> float:
+    """The log odds that knocks reach here, going by the pulses that fall when the heart cannot beat."""
+    knocks = np.sort(odds[(distances > HALF) & (distances < SHORTEST * POOL)])
+    return float(knocks[-2]) if len(knocks) > 1 else 0.0
+
+
 def _is_cardiac(view: View, members: Samples, plain: Samples) -> bool:
-    distances = np.abs(members[:, None] - plain).min(axis=1, initial=10**9)
     return bool(
-        np.mean(distances < SHORTEST * POOL) <= COLLIDING
+        np.mean(_distances(members, plain) < SHORTEST * POOL) <= COLLIDING
         and in_step(view, members) < 0.4 + 1.5 / len(members)
         and not is_sharp(view, members)
     )

@@ -25,7 +25,7 @@ def log_odds(energy: Signal, match: Signal, size: Signal) -> Signal:
 
 
 def sums(view: View, templates: Signal, at: Samples | slice) -> tuple[Signal, Signal, Signal]:
-    """Energy, match and size of [templates, views, window] at some places: each [views, templates, places]."""
+    """Energy, match and size of [templates, views, window] at some places: [views, templates, places]."""
     by_view = np.ascontiguousarray(templates.transpose(1, 0, 2), np.float32)
     match = by_view @ view.weighted_windows[:, at].transpose(0, 2, 1)
     size = by_view**2 @ view.weight_windows[:, at].transpose(0, 2, 1)

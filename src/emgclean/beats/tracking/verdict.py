@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from emgclean.arrays import Samples
+from emgclean.arrays import Samples, Signal
 from emgclean.beats.tracking.matching import cut
 from emgclean.beats.tracking.search import RIVALRY, Track, capped, search
 from emgclean.beats.tracking.view import HALF, View
@@ -23,6 +23,10 @@ IN_STEP = (0.3, 0.72)
 """The most that the muscle may keep step with faint pulses, and with unmistakable ones."""
 CLEAR_ODDS = (10.0, 20.0)
 """The mean log odds of those two."""
+CLOCK_S = 0.0025
+"""Pulses that stay this near a fixed grid are a machine's."""
+STIMULUS = 0.1
+"""Those are a stimulator's if they add this share of power above the QRS band, which no heart does."""
 QUIET = 0.01
 """Muscle power, as a share of the channel's, under which it may be the heart's own."""
 
@@ -61,11 +65,21 @@ def _evidence(view: View, track: Track | None) -> float:
 
 def _is_movement(view: View, track: Track) -> bool:
     allowed = np.interp(capped(track.odds).mean(), CLEAR_ODDS, IN_STEP) + 1.5 / len(track.places)
-    return bool(in_step(view, track.places) > min(allowed, 1.0) or is_sharp(view, track.places))
+    share = STIMULUS if is_clockwork(track.places / view.rate) else 1.0
+    return bool(in_step(view, track.places) > min(allowed, 1.0) or is_sharp(view, track.places, share))
+
+
+def is_clockwork(times_s: Signal) -> bool:
+    """Whether the pulses keep a machine's time. A living heart's intervals wander."""
+    if len(times_s) < 8:
+        return False
+    counts = np.cumsum(np.round(np.diff(times_s) / max(np.median(np.diff(times_s)), 1e-3)))
+    drift_s = times_s[1:] - times_s[0] - counts * (times_s[-1] - times_s[0]) / counts[-1]
+    return bool(np.median(np.abs(drift_s - np.median(drift_s))) < CLOCK_S)
 
 
 def in_step(view: View, places: Samples) -> float:
-    """The share of the muscle's ups and downs that repeats from pulse to pulse, in the view where it is most."""
+    """The share of the muscle's ups and downs that repeats from pulse to pulse, in the view with most."""
     period = int(np.clip(np.median(np.diff(places)), 75, 400))
     lags = np.arange(-period // 2, period // 2, 3)
     at = places[:, None] + lags[np.abs(lags) > HALF - 4]
@@ -80,12 +94,12 @@ def in_step(view: View, places: Samples) -> float:
     return float((share.max() * len(at) - 1) / (len(at) - 1))
 
 
-def is_sharp(view: View, places: Samples) -> bool:
-    """Whether the pulses add more power above the QRS band than in it, as a muscle's response does."""
+def is_sharp(view: View, places: Samples, share: float = 1.0) -> bool:
+    """Whether the pulses add more power above the QRS band than `share` of that in it, as a muscle does."""
     aside = np.concatenate([places - 2 * HALF, places + 2 * HALF])
 
     def gained(power: np.ndarray) -> np.ndarray:
         at, beside = (np.median(cut(power, where).mean(axis=2), axis=1) for where in (places, aside))
         return np.maximum(at - 1.5 * beside, 0)
 
-    return bool(gained(view.muscle).sum() > gained(view.band**2).sum() > 0)
+    return bool(gained(view.muscle).sum() > share * gained(view.band**2).sum() > 0)

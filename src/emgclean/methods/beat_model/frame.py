@@ -81,6 +81,6 @@ class Blur:
 
 
 QRS = (Ellipsis, slice(0, 9), slice(13, 33))
-"""The cells in which beats differ from each other: under 100 Hz, from 140 ms before the centre to 160 after."""
+"""The cells in which beats differ from each other: under 100 Hz, from -140 to 160 ms."""
 QRS_SHARE = SHARE[QRS[1]]
 QRS_TAPER = np.minimum(np.minimum(np.arange(1, 21), np.arange(20, 0, -1)) / 3.5, 1).astype(np.float32)

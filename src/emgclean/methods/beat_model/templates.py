@@ -43,7 +43,7 @@ def _means(cells: Cells, weight: Signal, shares: Signal) -> tuple[Cells, Signal]
 
 
 def kinship(places: Signal, members: Signal) -> Signal | None:
-    """[beats, beats]: how near in rate the other beats of each one's shape are. None if the rate is steady."""
+    """[beats, beats]: how near in rate the other beats of each one's shape are. None at a steady rate."""
     if len(places) < 8:
         return None
     intervals = np.log(np.maximum(np.diff(places), 1))

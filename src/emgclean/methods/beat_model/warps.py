@@ -1,4 +1,4 @@
-"""Each beat's shift, gain, phase, width and tilt: the template's own derivatives, fitted with a learnt prior."""
+"""Each beat's shift, gain, phase, width and tilt: the template's derivatives, with a learnt prior."""
 
 import numpy as np
 import scipy
