@@ -112,6 +112,31 @@ def test_a_warning_leads_to_its_time_and_channel(reader, reported):
     assert not np.isfinite(y[(time_s > 3.01) & (time_s < 3.49)]).any()
 
 
+def test_magnifying_fits_the_scale_to_the_cleaned_signal(reader, reported):
+    def reach():
+        reader.reveal("[data-picture=signals]")
+        return reader.js(
+            "return document.querySelector('[data-picture=signals] .js-plotly-plot').layout.yaxis3.range"
+        )
+
+    reader.open(page_of(reported.out, "r0")).choose("#channel", HOSTILE[0])
+    for stage in ("filtered", "cleaned"):
+        stored = load_artifact(reported.out, "r0", stage, "beat-model")[HOSTILE[0]]
+        assert reach() == pytest.approx([stored.min(), stored.max()], abs=0.05 * np.ptp(stored))
+        reader.click("#magnify")
+
+
+def test_an_unsure_beat_is_marked_and_one_click_away(reader, study):
+    found = load_artifact(study.out, "r0", "beats").time_s
+    stray_s = round((found[4] + found[5]) / 2, 3)
+    (study.out / "corrections/r0.csv").write_text("\n".join(map(str, ["time_s", *found, stray_s])))
+    study.run()
+    reader.open(page_of(study.out, "r0")).click("#unsure")
+    plot = reader.plot("signals")
+    assert trace(plot, "Unsure beat")[0] == pytest.approx([stray_s])
+    assert np.mean(plot["span"]) == pytest.approx(stray_s)
+
+
 def test_a_method_without_its_lead_cannot_be_chosen_and_one_channel_will_do(reader, tmp_path):
     save(tmp_path / "a.parquet", 1e-5 * simulate(5, 1000, 1, ratio_db=-6).x)
     run_here(tmp_path / "a.parquet", tmp_path / "out", methods=["rls", "template"])

@@ -27,6 +27,7 @@ MOST_POINTS = 1_000_000
 """Over all lines. With more, a notebook takes long to draw them and to save."""
 COLUMNS = 2
 LEAST_PANEL_PX = 90
+LEAST_PLOT_PX = 260
 GAP_PX = 40
 AXIS_PX = 60
 MARGIN = {"t": 90, "b": 60}
@@ -73,6 +74,8 @@ def plot_artifact(
             stored.methods = [metadata["method"]]
         elif step == "metrics" and method:
             stored.methods = [artifact_path(Path(out), recording, "cleaned", method).stem]
+        elif step == "metrics":
+            stored.methods = list(metadata["checks"])  # In the run's order, for the report's colours.
         picture = _picture(stored, step, wanted)
         what = (
             f"Cleaned by {metadata['method']}" if step == "cancel" else f"{TITLES[step]} ({ARTIFACTS[step]})"
@@ -117,7 +120,7 @@ def _figure(picture: Picture, title: str, span_s: tuple[float, float]) -> "Figur
     timed, count = picture.x_title == TIME, len(picture.panels)
     columns = 1 if timed else min(COLUMNS, count)
     rows, gap_px = math.ceil(count / columns), GAP_PX + AXIS_PX * (not timed)
-    height = rows * (max(LEAST_PANEL_PX, picture.panel_px) + gap_px) - gap_px
+    height = max(LEAST_PLOT_PX, rows * (max(LEAST_PANEL_PX, picture.panel_px) + gap_px) - gap_px)
     labels = [html.escape(panel.label, quote=False) for panel in picture.panels]
     cells: list[dict[str, Any] | None] = [{} if index < count else None for index in range(rows * columns)]
     figure = make_subplots(
@@ -158,6 +161,7 @@ def _figure(picture: Picture, title: str, span_s: tuple[float, float]) -> "Figur
         texts = [html.escape(text, quote=False) for text in picture.ticks]
         figure.update_xaxes(tickvals=list(range(len(texts))), ticktext=texts)
     figure.update_annotations(font_size=13)
+    figure.update_layout(modebar_remove=["sendChartToCloud"])  # One click would upload a person's signal.
     size = {"height": height + sum(MARGIN.values()), "margin": MARGIN}
     return figure.update_layout(title=html.escape(title, quote=False), template="simple_white", **size)
 

@@ -24,8 +24,10 @@ function offerTable() {
     number("Rate (bpm)", (row) => row.bpm, undefined, (bpm) => bpm.toFixed(0)),
     number("Confidence", (row) => row.confidence, "The beats' mean confidence, from 0 to 1", twoPlaces),
     number("Level at beats", (row) => row.residue, "In the channel furthest from the ideal, which is 1", twoPlaces),
-    { title: "Message", value: (row) => row.message || null, cell: messageOf, class: "wide" },
   ];
+  if (STUDY.recordings.some((row) => row.message)) {
+    columns.push({ title: "Message", value: (row) => row.message || null, cell: messageOf, class: "wide" });
+  }
   const state = { column: columns[0], sign: 1, most: FIRST_ROWS };
   const words = new Map(
     STUDY.recordings.map((row) => [row, [row.id, row.subject, ...row.levels, row.message].join("\n").toLowerCase()]),
