@@ -1,16 +1,18 @@
 """Speed and memory of whole runs, on simulated recordings and with the default method. It needs Linux.
 
-    python benchmarks/cohort.py all        every row but `long`
-    python benchmarks/cohort.py long       or any other rows by name; --help lists them
+    python benchmarks/cohort.py all        both tables of docs/scale.md; it needs 10 GB of temporary space
+    python benchmarks/cohort.py long demo  rows by name; --help lists them
 
-Each prints rows for the table in docs/scale.md, with the size that it ran at. Wall times mean something only
-on an idle machine. The exit status is 1 if a target is missed.
+Each row says at which size it ran. Wall times mean something only on an idle machine. The exit status is 1
+if a target is missed.
 """
 
 import argparse
 import json
 import multiprocessing
 import os
+import platform
+import re
 import resource
 import shutil
 import subprocess
@@ -24,12 +26,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from long_recording import LONG_CHANNELS, SEAM_S, SHORT_S, long_accuracy_db, write_long
+
 FORCES = 4
 COPIES = 10
-LONG_FS, LONG_CHANNELS = 2000.0, 16
-SHORT_S, SHORT_PIECES = 20, 8
-SEAM_S = 1.0
-"""How far to either side of a seam its error is measured."""
+SIZED_FOR = 100_000
 ALIKE_DB = 1.0
 """Accuracies that differ by less are the same for any use."""
 
@@ -65,6 +66,13 @@ def emgclean(*arguments: object, cores: int = 2) -> Cost:
     if process.returncode:
         sys.exit(f"{' '.join(command)} ended with {process.returncode}:\n{printed}")
     return Cost(wall_s, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e6, printed)
+
+
+def nothing_to_do(data: Path, out: Path) -> Cost:
+    run = emgclean("run", data, "-o", out)
+    if "Nothing to be done" not in run.printed:
+        sys.exit(f"The run found work:\n{run.printed}")
+    return run
 
 
 def apart(function: Callable[..., Any], *arguments: Any) -> Any:
@@ -123,59 +131,9 @@ def multiply(sheet: Path, out: Path, home: Path) -> None:
     write_sheet(entries, home / "recordings.tsv")
 
 
-def write_long(home: Path, seconds: int) -> None:
-    """The recording, its first tenth, and the true EMG, which no run sees."""
-    import numpy as np
-
-    from emgclean.formats.recording import Recording
-    from emgclean.formats.writing import write
-    from emgclean.simulate.heart import Heart
-    from emgclean.simulate.mixture import simulate
-
-    mixture = simulate(seconds, LONG_FS, LONG_CHANNELS, heart=Heart(bpm=65, end_bpm=110), spread_deg=30)
-    names = [f"EMG{index}" for index in range(LONG_CHANNELS)]
-    for name, x in (("whole", mixture.x), ("tenth", mixture.x[: len(mixture.x) // 10])):
-        write(
-            Recording(x.astype(np.float32), LONG_FS, names, ["uV"] * len(names), simulated=True),
-            home / f"{name}.parquet",
-        )
-    np.save(home / "truth.npy", mixture.emg.astype(np.float32))
-
-
-def long_accuracy_db(home: Path) -> dict[str, float]:
-    """Output SNR: of pieces of the long result, of those pieces cleaned alone, and at and off the seams."""
-    import numpy as np
-
-    from emgclean import condition, load_artifact, read, remove_ecg
-    from emgclean.beats.refine import RefineSettings
-    from emgclean.filters.stretches import stretches
-    from emgclean.methods.beat_model import Settings
-
-    x, truth = read(home / "whole.parquet").data, condition(np.load(home / "truth.npy"), LONG_FS)
-    error = load_artifact(home / "whole", "whole", "cleaned").to_numpy(np.float32)[:, 1:] - truth
-    error_power, true_power = (np.square(one).sum(axis=1, dtype=float) for one in (error, truth))
-
-    def snr_db(rows: Any) -> float:
-        return float(10 * np.log10(true_power[rows].sum() / error_power[rows].sum()))
-
-    length, pieces, alone = round(SHORT_S * LONG_FS), np.zeros(len(x), bool), 0.0
-    for start in np.linspace(0, len(x) - length, min(SHORT_PIECES, len(x) // length)).astype(int):
-        piece = slice(start, start + length)
-        pieces[piece] = True
-        cleaned = remove_ecg(condition(x[piece], LONG_FS), LONG_FS).emg
-        alone += np.square(
-            cleaned - condition(np.load(home / "truth.npy", "r")[piece], LONG_FS), dtype=float
-        ).sum()
-    seams, reach = np.zeros(len(x), bool), round(SEAM_S * LONG_FS)
-    for stretch_s in (Settings().stretch_s, RefineSettings().stretch_s):
-        for part in stretches(len(x), LONG_FS, stretch_s, 0)[1:]:
-            seams[part.start - reach : part.start + reach] = True
-    return {
-        "long": snr_db(pieces),
-        "short": float(10 * np.log10(true_power[pieces].sum() / alone)),
-        "at": snr_db(seams),
-        "off": snr_db(~seams),
-    }
+def machine() -> str:
+    model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    return f"{model[1] if model else platform.machine()}, with Python {platform.python_version()}"
 
 
 def on_disk(folder: Path) -> tuple[int, float]:
@@ -197,6 +155,26 @@ class Benchmarks:
     @cached_property
     def two_cores(self) -> Cost:
         return emgclean("run", self.sheet, "-o", self.home / "out")
+
+    @cached_property
+    def tenfold(self) -> tuple[Cost, Cost]:
+        """Of `COPIES` times the study: the run that makes only its tables, and then one with nothing to do."""
+        _, many = self.two_cores, self.home / "many"
+        apart(multiply, self.sheet, self.home / "out", many)
+        tables = emgclean("run", many / "recordings.tsv", "-o", many / "out")
+        return tables, nothing_to_do(many / "recordings.tsv", many / "out")
+
+    @cached_property
+    def footprints(self) -> dict[str, tuple[float, float]]:
+        """By the setting `keep`: the files and megabytes for each recording."""
+        _, out, config = self.two_cores, self.home / "quota", self.sheet.with_name("quota.yaml")
+        shutil.copytree(self.home / "out", out)
+        found = {"all": on_disk(out)}
+        config.write_text(json.dumps({"data": self.sheet.name, "keep": "cleaned"}))
+        nothing_to_do(config, out)
+        found["cleaned"] = on_disk(out)
+        shutil.rmtree(out)
+        return {keep: (files / self.recordings, mb / self.recordings) for keep, (files, mb) in found.items()}
 
     def throughput(self) -> Iterator[Row]:
         run, bare_s = (
@@ -248,51 +226,34 @@ class Benchmarks:
         )
 
     def idle(self) -> Iterator[Row]:
-        def nothing_to_do(sheet: Path, out: Path) -> Cost:
-            run = emgclean("run", sheet, "-o", out)
-            if "Nothing to be done" not in run.printed:
-                sys.exit(f"The run found work:\n{run.printed}")
-            return run
-
         _ = self.two_cores
         run = nothing_to_do(self.sheet, self.home / "out")
         yield Row(
             f"a run with nothing to do, {self.recordings:,} recordings",
             "5 s for 1,000",
-            f"{run.wall_s:.1f} s",
+            f"{run.wall_s:.1f} s ({run.cpu_s:.1f} s of CPU time)",
             run.wall_s <= 5,
         )
-        many = self.home / "many"
-        apart(multiply, self.sheet, self.home / "out", many)
-        tables = emgclean("run", many / "recordings.tsv", "-o", many / "out")
-        run = nothing_to_do(many / "recordings.tsv", many / "out")
+        tables, run = self.tenfold
         yield Row(
             f"the same, {COPIES * self.recordings:,} recordings (those, linked {COPIES} times)",
             "15 s and 500 MB for 10,000",
-            f"{run.wall_s:.1f} s, {run.peak_mb:.0f} MB",
+            f"{run.wall_s:.1f} s ({run.cpu_s:.1f} s of CPU time), {run.peak_mb:.0f} MB",
             run.wall_s <= 15 and run.peak_mb <= 500,
         )
         yield Row(
             "hashing their inputs, and making their tables and cohort page",
             "",
-            f"{tables.wall_s:.0f} s, {tables.peak_mb:.0f} MB",
+            f"{tables.cpu_s:.0f} s of CPU time, {tables.peak_mb:.0f} MB",
         )
 
     def disk(self) -> Iterator[Row]:
-        lines = self.sheet.read_text(encoding="utf-8").splitlines(keepends=True)
-        _, out, config = self.two_cores, self.home / "quota", self.sheet.with_name("quota.yaml")
-        shutil.copytree(self.home / "out", out)
-        config.write_text(json.dumps({"data": self.sheet.name, "keep": "cleaned"}))
-        for keep in ("all", "cleaned"):
-            if keep == "cleaned":
-                emgclean("run", config, "-o", out)
-            files, size_mb = (amount / (len(lines) - 1) for amount in on_disk(out))
+        for keep, (files, size_mb) in self.footprints.items():
             yield Row(
-                f"disk for each of them, all told, with `keep: {keep}`",
+                f"disk for each short recording, with `keep: {keep}`",
                 "",
                 f"{size_mb:.2f} MB in {files:.1f} files",
             )
-        shutil.rmtree(out)
 
     def long(self) -> Iterator[Row]:
         home = self.home / "long"
@@ -323,17 +284,39 @@ class Benchmarks:
             f"{snr['long']:.1f} dB against {snr['short']:.1f} dB",
             snr["long"] >= snr["short"] - ALIKE_DB,
         )
-        yield Row("its results on disk", "", f"{on_disk(home / 'whole')[1] / 1000:.1f} GB")
+        signals_mb = on_disk(home / "whole" / "recordings" / "whole" / "cleaned")[1]
+        yield Row(
+            "its results on disk",
+            "",
+            f"{on_disk(home / 'whole')[1] / 1000:.1f} GB, of which {signals_mb / 1000:.1f} GB are the cleaned signal",
+        )
+
+    def sizing(self) -> dict[str, str]:
+        """For `SIZED_FOR` short recordings, in proportion to what was measured."""
+        cpu_h = self.two_cores.cpu_s / self.recordings * SIZED_FOR / 3600
+        (tables, idle), times = self.tenfold, SIZED_FOR / (COPIES * self.recordings)
+        return {
+            "CPU time": f"{cpu_h:.1f} hours",
+            **{
+                f"disk with `keep: {keep}`": f"{mb * SIZED_FOR / 1000:.0f} GB in "
+                f"{files * SIZED_FOR / 1e6:.1f} million files"
+                for keep, (files, mb) in self.footprints.items()
+            },
+            "a run with nothing to do": f"{idle.cpu_s * times:.0f} s of CPU time, "
+            f"{idle.peak_mb * times / 1000:.1f} GB",
+            "checksums, tables and cohort page": f"{tables.cpu_s * times / 60:.0f} minutes of CPU time, "
+            f"{tables.peak_mb * times / 1000:.1f} GB",
+        }
 
 
-ALL = ["throughput", "batching", "cores", "demo", "disk", "idle"]
+ALL = ["throughput", "batching", "cores", "demo", "disk", "idle", "long"]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("rows", nargs="+", choices=["all", *ALL, "long"])
+    parser.add_argument("rows", nargs="+", choices=["all", *ALL])
     parser.add_argument("--recordings", type=int, default=1000, help=f"a multiple of {FORCES}")
     parser.add_argument("--sample", type=int, default=3, help="recordings run with a batch size of 1")
     parser.add_argument("--minutes", type=float, default=60, help="of the long recording; at least 2")
@@ -347,6 +330,7 @@ def main() -> None:
             args.folder.mkdir(parents=True)
         home = (args.folder or Path(scratch)).absolute()
         benchmarks = Benchmarks(home, args.recordings // FORCES * FORCES, args.sample, args.minutes)
+        print(f"On {machine()}.\n")
         print("| work | target | measured |\n| --- | --- | --- |", flush=True)
         for name in (one for row in args.rows for one in (ALL if row == "all" else [row])):
             for row in getattr(benchmarks, name)():
@@ -355,6 +339,9 @@ def main() -> None:
                     flush=True,
                 )
                 met &= row.met
+        if "all" in args.rows or {"disk", "idle"} <= set(args.rows):
+            print(f"\n| {SIZED_FOR:,} recordings | worked out |\n| --- | --- |")
+            print(*(f"| {what} | {amount} |" for what, amount in benchmarks.sizing().items()), sep="\n")
     sys.exit(not met)
 
 
