@@ -122,7 +122,7 @@ def test_magnifying_fits_the_scale_to_the_cleaned_signal(reader, reported):
     reader.open(page_of(reported.out, "r0")).choose("#channel", HOSTILE[0])
     for stage in ("filtered", "cleaned"):
         stored = load_artifact(reported.out, "r0", stage, "beat-model")[HOSTILE[0]]
-        assert reach() == pytest.approx([stored.min(), stored.max()], abs=0.05 * np.ptp(stored))
+        assert reach() == pytest.approx([stored.min(), stored.max()], abs=0.05 * float(np.ptp(stored)))
         reader.click("#magnify")
 
 

@@ -41,7 +41,8 @@ class BeatList {
     const sample = Math.max(0, Math.min(samples - 1, Math.round(timeS * fs)));
     const reach = fs * Math.max(LOCK_S, PICK_PX * perPxS);
     const away = (beat) => Math.abs(beat - sample);
-    const nearest = (beats) => beats.reduce((best, beat) => (away(beat) < away(best) ? beat : best), Infinity);
+    const nearest = (beats) =>
+      beats.reduce((best, beat) => (away(beat) < away(best) ? beat : best), Infinity);
     const at = (beat) => `${(beat / fs).toFixed(2)} s`;
     const near = nearest(this.beats);
     if (away(near) <= reach) {
@@ -51,7 +52,8 @@ class BeatList {
     const former = nearest(this.removed);
     const added = away(former) <= PICK_PX * perPxS * fs ? former : sample;
     const crowded = this.beats.find((beat) => Math.abs(beat - added) < closestS * fs);
-    if (crowded !== undefined) return `No beat was added: it would be too close to the one at ${at(crowded)}.`;
+    if (crowded !== undefined)
+      return `No beat was added: it would be too close to the one at ${at(crowded)}.`;
     this.set([...this.beats, added].sort((a, b) => a - b));
     return `Added a beat at ${at(added)}.`;
   }

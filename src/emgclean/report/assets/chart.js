@@ -67,7 +67,9 @@ class Chart {
     });
     for (const one of drawn) {
       const { scale } = one.panel;
-      one.range = rangeOf(scale && !this.ownScales ? drawn.filter(({ panel }) => panel.scale === scale) : [one]);
+      one.range = rangeOf(
+        scale && !this.ownScales ? drawn.filter(({ panel }) => panel.scale === scale) : [one],
+      );
     }
     this.drawLegend();
     if (timed) this.drawStack(drawn, width, pixels);
@@ -106,7 +108,11 @@ class Chart {
       const shown = [...one.shapes.map((shape) => traceOf(shape, one.range, pixels)), unseen];
       traces.push(...shown.map((trace) => ({ ...trace, yaxis: `y${name}` })));
     });
-    Object.assign(layout.xaxis, { range: [this.view.from, this.view.to], type: "linear", exponentformat: "none" });
+    Object.assign(layout.xaxis, {
+      range: [this.view.from, this.view.to],
+      type: "linear",
+      exponentformat: "none",
+    });
     const first = !this.plot.on;
     Plotly.react(this.plot, traces, layout, PLOT_CONFIG);
     if (first) {
@@ -135,7 +141,10 @@ class Chart {
 
   yAxis({ panel, range, shapes }) {
     const filled = shapes.some(({ extent: [low, high] }) => low <= high);
-    const ticks = panel.unit && filled ? roundTicks(range, this.heightOf(panel)) : { tickvals: [], ticktext: [], showline: false };
+    const ticks =
+      panel.unit && filled
+        ? roundTicks(range, this.heightOf(panel))
+        : { tickvals: [], ticktext: [], showline: false };
     return plotAxis("", { range, type: "linear", ...ticks });
   }
 
@@ -161,7 +170,8 @@ class Chart {
     let last = { timeStamp: -Infinity };
     this.body.onpointerdown = (press) => {
       const { inside, timeS, perPxS } = pointed(press);
-      const again = press.timeStamp - last.timeStamp < DOUBLE_CLICK_MS && Math.abs(press.x - last.x) <= CLICK_PX;
+      const again =
+        press.timeStamp - last.timeStamp < DOUBLE_CLICK_MS && Math.abs(press.x - last.x) <= CLICK_PX;
       last = press;
       const released = (release) => {
         if (inside && Math.abs(release.clientX - press.clientX) <= CLICK_PX) this.onPick?.(timeS, perPxS);
@@ -178,7 +188,14 @@ function captions({ panel, shapes }, [bottom, top]) {
   const paper = { xref: "paper", yref: "paper", x: 0, showarrow: false };
   const unit = { y: (bottom + top) / 2, xanchor: "center", yanchor: "middle", xshift: 10 - MARGIN.l };
   return [
-    { ...paper, text: plainLabel(panel.label + outline), y: top, xanchor: "left", yanchor: "bottom", font: { weight: 600 } },
+    {
+      ...paper,
+      text: plainLabel(panel.label + outline),
+      y: top,
+      xanchor: "left",
+      yanchor: "bottom",
+      font: { weight: 600 },
+    },
     { ...paper, ...unit, text: plainLabel(panel.unit), textangle: -90 },
   ].filter((caption) => caption.text);
 }
@@ -219,9 +236,12 @@ function traceOf({ layer, x, y, stops, isBand }, [low, high], pixels) {
   const trace = { type: "scatter", name: layer.name, ...structuredClone(layer.style), x, y };
   if (stops) {
     // Where they crowd, they shrink to a fringe along the bottom, or to nothing if they only guide the eye.
-    const top = pixels && x.length * PX_PER_UPRIGHT > pixels ? low + (layer.name ? 0.08 : 0) * (high - low) : high;
+    const top =
+      pixels && x.length * PX_PER_UPRIGHT > pixels ? low + (layer.name ? 0.08 : 0) * (high - low) : high;
     const spans = layer.kind === "spans";
-    trace.x = x.flatMap((start, row) => (spans ? [start, start, stops[row], stops[row], null] : [start, start, null]));
+    trace.x = x.flatMap((start, row) =>
+      spans ? [start, start, stops[row], stops[row], null] : [start, start, null],
+    );
     trace.y = x.flatMap(() => (spans ? [low, top, top, low, null] : [low, top, null]));
   } else if (isBand) {
     Object.assign(trace, { fill: "toself", fillcolor: trace.line.color });

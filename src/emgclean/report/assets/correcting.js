@@ -59,7 +59,8 @@ function offerCorrection(page, list, chart, view) {
   for (const [id, action] of Object.entries(actions)) byId(id).onclick = action;
   byId("take-fused").hidden = page.beats.length > 0 || !page.fused.length;
   addEventListener("beforeunload", (event) => list.unsaved && event.preventDefault());
-  if (location.protocol === "file:") byId("corrections-folder").textContent = localPath(`${ROOT}../corrections/`);
+  if (location.protocol === "file:")
+    byId("corrections-folder").textContent = localPath(`${ROOT}../corrections/`);
 }
 
 /** As the user's own system writes it. The folder may have been moved since the run. */

@@ -10,7 +10,10 @@ function groupingFactors(rows) {
     return { name, place, levels: [...new Set(rows.map((row) => row.levels[place]))].sort(levelOrder) };
   });
   const few = factors.filter(({ levels }) => levels.length <= MOST_LEVELS);
-  return [...few.filter(({ levels }) => levels.length > 1), ...few.filter(({ levels }) => levels.length === 1)];
+  return [
+    ...few.filter(({ levels }) => levels.length > 1),
+    ...few.filter(({ levels }) => levels.length === 1),
+  ];
 }
 
 function grouped(items, keyOf) {
@@ -24,7 +27,9 @@ function grouped(items, keyOf) {
 
 function offerGrid() {
   const factors = groupingFactors(STUDY.recordings);
-  const subjects = [...grouped(STUDY.recordings, (row) => row.subject)].sort(([a], [b]) => naturalOrder(a, b));
+  const subjects = [...grouped(STUDY.recordings, (row) => row.subject)].sort(([a], [b]) =>
+    naturalOrder(a, b),
+  );
   let most = FIRST_SUBJECTS;
 
   function sign(row) {
@@ -46,7 +51,17 @@ function offerGrid() {
       return el("tr", {}, el("th", { scope: "row" }, subjectLink(subject)), signs);
     };
     const heads = levels.map((level) => el("th", { scope: "col" }, level || "(none)"));
-    const head = () => el("thead", {}, el("tr", {}, el("th", {}, factor?.name), heads.map((one) => one.cloneNode(true))));
+    const head = () =>
+      el(
+        "thead",
+        {},
+        el(
+          "tr",
+          {},
+          el("th", {}, factor?.name),
+          heads.map((one) => one.cloneNode(true)),
+        ),
+      );
     // Narrow grids stand side by side, to use the page's width.
     const shown = subjects.slice(0, most);
     const blocks = Math.max(1, Math.min(4, Math.floor(24 / (levels.length + 3))));

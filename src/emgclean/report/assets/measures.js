@@ -17,7 +17,9 @@ function standardError(values) {
 function offerMeasures(rows, unitOf) {
   const factors = groupingFactors(rows);
   const held = (place) => rows.some((row) => row.means.some((means) => Number.isFinite(means?.[place])));
-  const measures = STUDY.measures.map((measure, place) => ({ ...measure, place })).filter(({ place }) => held(place));
+  const measures = STUDY.measures
+    .map((measure, place) => ({ ...measure, place }))
+    .filter(({ place }) => held(place));
   byId("measures").hidden = !measures.length;
   if (!measures.length) return;
   let near = false;
@@ -25,7 +27,10 @@ function offerMeasures(rows, unitOf) {
   /** [name, mean] of each unit that has the measure. */
   function units(some, method, measure) {
     const value = (row) => row.means[method]?.[measure.place];
-    const groups = grouped(some.filter((row) => Number.isFinite(value(row))), unitOf);
+    const groups = grouped(
+      some.filter((row) => Number.isFinite(value(row))),
+      unitOf,
+    );
     return [...groups].map(([name, group]) => [name, meanOf(group.map(value))]);
   }
 
@@ -63,7 +68,11 @@ function offerMeasures(rows, unitOf) {
     return STUDY.methods.map((method, place) => {
       const aside = DODGE * ((place + 0.5) / STUDY.methods.length - 0.5);
       const each = factor.levels.map((level) => units(groups.get(level), place, measure));
-      return meansTrace(each.map((_, level) => level + aside), each, method);
+      return meansTrace(
+        each.map((_, level) => level + aside),
+        each,
+        method,
+      );
     });
   }
 
@@ -77,7 +86,12 @@ function offerMeasures(rows, unitOf) {
       hovermode: "closest",
     };
     const hovertemplate = "%{text}: %{y:.3~g}<extra></extra>";
-    Plotly.react(node, traces.map((trace) => ({ ...trace, hovertemplate })), layout, PLOT_CONFIG);
+    Plotly.react(
+      node,
+      traces.map((trace) => ({ ...trace, hovertemplate })),
+      layout,
+      PLOT_CONFIG,
+    );
   }
 
   function show() {
@@ -86,7 +100,13 @@ function offerMeasures(rows, unitOf) {
     byId("meaning").textContent = `${measure.meaning}.`;
     for (const node of all("[data-measure]")) node.hidden = node.dataset.measure !== measure.name;
     if (!near || !window.Plotly) return;
-    plot(byId("by-method"), byMethod(measure), "Method", STUDY.methods.map(({ name }) => name), measure);
+    plot(
+      byId("by-method"),
+      byMethod(measure),
+      "Method",
+      STUDY.methods.map(({ name }) => name),
+      measure,
+    );
     if (factor) {
       const names = factor.levels.map((level) => level || "(none)");
       plot(byId("by-level"), byLevel(measure, factor), factor.name, names, measure);
@@ -97,11 +117,13 @@ function offerMeasures(rows, unitOf) {
   if (measures.some(({ name }) => name === "snr_db")) byId("measure").value = "snr_db";
   byId("measure-factor").append(...factors.map((factor) => el("option", {}, factor.name)));
   byId("measure-factor").parentNode.hidden = !factors.length;
-  byId("methods-legend").append(...STUDY.methods.map((method) => el("span", {}, swatch(method), method.name)));
+  byId("methods-legend").append(
+    ...STUDY.methods.map((method) => el("span", {}, swatch(method), method.name)),
+  );
   byId("measure").onchange = byId("measure-factor").onchange = show;
   for (const event of ["resize", "load"]) addEventListener(event, show);
   watchVisibility(byId("measures"), (now) => {
-    if (now && !near) (near = true), show();
+    if (now && !near) ((near = true), show());
   });
   show();
 }

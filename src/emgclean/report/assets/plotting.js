@@ -1,7 +1,12 @@
 // What all charts share: Plotly's settings, axes and a legend.
 "use strict";
 
-const PLOT_CONFIG = { displayModeBar: false, doubleClick: false, showTips: false, showAxisDragHandles: false };
+const PLOT_CONFIG = {
+  displayModeBar: false,
+  doubleClick: false,
+  showTips: false,
+  showAxisDragHandles: false,
+};
 const SYMBOL_SIGNS = {
   circle: "●",
   square: "■",
@@ -54,7 +59,9 @@ function roundTicks([low, high], pixels) {
     return Array.from({ length: Math.floor(high / step) - first + 1 }, (_, index) => (first + index) * step);
   };
   const fitting = steps.filter((step) => apartPx(step) >= LEAST_PX && multiples(step).length > 1);
-  const tickvals = multiples(fitting.find((step) => apartPx(step) >= USUAL_PX) ?? fitting.at(-1) ?? 100 * power);
+  const tickvals = multiples(
+    fitting.find((step) => apartPx(step) >= USUAL_PX) ?? fitting.at(-1) ?? 100 * power,
+  );
   const far = Math.max(-low, high);
   const text = (value) => (value && (far < 1e-3 || far >= 1e6) ? value.toExponential() : `${value}`);
   return { tickvals, ticktext: tickvals.map((value) => text(+value.toPrecision(10)).replaceAll("-", "−")) };

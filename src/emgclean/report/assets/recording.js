@@ -13,7 +13,11 @@ const PAGE = JSON.parse(byId("page").textContent);
 const SERIES = [];
 const PACKED = JSON.parse(byId("series").textContent);
 for (const row of PACKED.series) SERIES.push(new Series(row, SERIES));
-const LAYERS = PAGE.layers.map((one) => ({ ...one, series: SERIES[one.series], style: PAGE.styles[one.style] }));
+const LAYERS = PAGE.layers.map((one) => ({
+  ...one,
+  series: SERIES[one.series],
+  style: PAGE.styles[one.style],
+}));
 const DURATION_S = PAGE.samples / PAGE.fs;
 const BEATS = new BeatList(PAGE);
 const CHARTS = new Map();
@@ -29,7 +33,9 @@ const VIEW = {
     const start = span > to - from ? (from + to - span) / 2 : from;
     this.from = Math.max(0, Math.min(DURATION_S - span, start));
     this.to = this.from + span;
-    [byId("from").value, byId("to").value] = [this.from, this.to].map((timeS) => +timeS.toFixed(span < 1 ? 4 : 2));
+    [byId("from").value, byId("to").value] = [this.from, this.to].map(
+      (timeS) => +timeS.toFixed(span < 1 ? 4 : 2),
+    );
     for (const chart of CHARTS.values()) if (chart.picture.timed) chart.update();
   },
 
@@ -43,16 +49,31 @@ const VIEW = {
 
 function pictureOf(key) {
   const picture = PAGE.pictures[key];
-  const panels = picture.panels.map((panel) => ({ ...panel, layers: panel.layers.map((one) => LAYERS[one]) }));
+  const panels = picture.panels.map((panel) => ({
+    ...panel,
+    layers: panel.layers.map((one) => LAYERS[one]),
+  }));
   if (key !== "signals") return { ...picture, panels };
   const { lines, rate, ...markers } = BEATS.layers;
   const source = PAGE.pictures.ica?.panels[PAGE.source];
   if (source) {
     const layers = source.layers.map((one) => LAYERS[one]);
-    panels.unshift({ ...source, label: "The cardiac source, where the beats show best", layers, px: 64, forPicking: true });
+    panels.unshift({
+      ...source,
+      label: "The cardiac source, where the beats show best",
+      layers,
+      px: 64,
+      forPicking: true,
+    });
   }
   for (const panel of panels) panel.layers.unshift(lines);
-  const strip = { label: "Beats", unit: "", layers: Object.values(markers), limits: [-1, 1], px: BEAT_STRIP_PX };
+  const strip = {
+    label: "Beats",
+    unit: "",
+    layers: Object.values(markers),
+    limits: [-1, 1],
+    px: BEAT_STRIP_PX,
+  };
   const rates = { label: "Heart rate, beat to beat", unit: "bpm", layers: [rate], px: RATE_PX };
   return { ...picture, panels: [strip, ...panels, rates] };
 }
@@ -98,7 +119,8 @@ function offerControls() {
   const keys = { ArrowLeft: "earlier", ArrowRight: "later", "+": "closer", "-": "wider" };
   document.onkeydown = (event) => {
     const typing = event.target.matches("input[type=number], select");
-    if (keys[event.key] && !(typing || event.ctrlKey || event.metaKey || event.altKey)) byId(keys[event.key]).click();
+    if (keys[event.key] && !(typing || event.ctrlKey || event.metaKey || event.altKey))
+      byId(keys[event.key]).click();
   };
   byId("whole").onclick = () => VIEW.zoom(0, DURATION_S);
   byId("from").onchange = byId("to").onchange = (event) => {
@@ -113,13 +135,18 @@ function offerControls() {
   for (const button of all("[data-from]")) {
     button.onclick = () => {
       chooseChannelIn(button.parentNode.textContent);
-      VIEW.zoom(Math.max(0, button.dataset.from - AROUND_S), Math.min(DURATION_S, +button.dataset.to + AROUND_S));
+      VIEW.zoom(
+        Math.max(0, button.dataset.from - AROUND_S),
+        Math.min(DURATION_S, +button.dataset.to + AROUND_S),
+      );
       byId("viewer").scrollIntoView();
     };
   }
   const closeUps = byId("close-ups");
   closeUps.parentNode.hidden = !PACKED.closeUps.length;
-  closeUps.append(...PACKED.closeUps.map((span) => el("option", {}, `${span.map((s) => +s.toFixed(1)).join(" to ")} s`)));
+  closeUps.append(
+    ...PACKED.closeUps.map((span) => el("option", {}, `${span.map((s) => +s.toFixed(1)).join(" to ")} s`)),
+  );
   closeUps.onchange = () => {
     const [from, to] = PACKED.closeUps[closeUps.selectedIndex - 1];
     VIEW.zoom(from + CLOSE_UP_MARGIN_S, to - CLOSE_UP_MARGIN_S);

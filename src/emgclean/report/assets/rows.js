@@ -3,9 +3,11 @@
 
 const SUBJECT_PAGES = new Map(STUDY.subjects);
 
-const recordingAddress = (row, suffix = "html") => `${ROOT}recordings/${encodeURIComponent(row.id)}.${suffix}`;
+const recordingAddress = (row, suffix = "html") =>
+  `${ROOT}recordings/${encodeURIComponent(row.id)}.${suffix}`;
 const recordingLink = (row) => (row.page ? el("a", { href: recordingAddress(row) }, row.id) : row.id);
-const subjectLink = (subject) => el("a", { href: `${ROOT}subjects/${SUBJECT_PAGES.get(subject)}.html` }, subject);
+const subjectLink = (subject) =>
+  el("a", { href: `${ROOT}subjects/${SUBJECT_PAGES.get(subject)}.html` }, subject);
 const correctedTag = (row) => row.corrected && el("span", { class: "badge corrected" }, "corrected");
 
 const messageOf = (row) => row.message && el("p", { class: "message", title: row.message }, row.message);
@@ -21,7 +23,8 @@ const levelOrder = (a, b) => (a === "") - (b === "") || a - b || naturalOrder(a,
 function recordingCard(row) {
   const facts = [levelsText(row), row.bpm && `${Math.round(row.bpm)}\u00a0bpm`];
   const alt = `Channel ${row.pictured} before and after cleaning`;
-  const picture = row.pictured && el("img", { src: recordingAddress(row, "svg"), alt, title: alt, loading: "lazy" });
+  const picture =
+    row.pictured && el("img", { src: recordingAddress(row, "svg"), alt, title: alt, loading: "lazy" });
   return el(
     "li",
     { class: "card" },

@@ -88,9 +88,9 @@ function band(values, each, places) {
   const [x, y] = [[], []];
   let stretch = [];
   const close = () => {
-    for (const [place, , high] of stretch) x.push(place), y.push(high);
-    for (const [place, low] of stretch.reverse()) x.push(place), y.push(low);
-    if (stretch.length) x.push(null), y.push(null);
+    for (const [place, , high] of stretch) (x.push(place), y.push(high));
+    for (const [place, low] of stretch.reverse()) (x.push(place), y.push(low));
+    if (stretch.length) (x.push(null), y.push(null));
     stretch = [];
   };
   for (let column = 0; column * each < values.length; column++) {
