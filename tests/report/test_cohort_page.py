@@ -62,7 +62,7 @@ def test_the_grid_has_each_recording_at_its_subject_and_level(page, reported):
 
 def test_the_plots_and_the_tests_are_those_of_the_cohorts_tables(page, reported):
     page.choose("#measure", "Median frequency")
-    page.reveal("#by-level")
+    page.draw_all()
     means = table(reported.out, "means").query("measure == 'median_frequency_hz' and factor == 'force'")
     traces = page.js("return document.getElementById('by-level').data")
     assert [trace["name"] for trace in traces] == METHODS
@@ -89,7 +89,7 @@ def test_hostile_names_show_as_text_on_the_way_through_a_zipped_report(reader, r
 
     reader.open(tmp_path / "é #1/index.html")
     reader.choose("#measure-factor", "<i>side")
-    reader.reveal("#by-level")
+    reader.draw_all()
     assert reader.texts("#by-level .xtitle, #by-level .xtick")[-2:] == ["<u>left", "<i>side"]
     assert_no_markup()
     reader.click(f"#recordings tr:nth-child({column(reader, 'Subject').index(name) + 1}) td:nth-child(3) a")
@@ -111,6 +111,8 @@ def test_a_subjects_page_shows_its_recordings_signals(page):
     page.click(f"#recordings tr:nth-child({column(page, 'Recording').index('r0') + 1}) td:nth-child(3) a")
     assert page.texts("#cards h3 a") == ["gap", "r0", "r3"]
     assert page.js("return [...document.images].map((image) => image.naturalWidth > 0)") == [True] * 3
+    page.draw_all()
+    assert page.texts("#by-level .xtitle") == ["force"]
     page.choose("#shown", "r3")
     page.reveal("#frame")
     page.driver.switch_to.frame(page.one("#frame"))

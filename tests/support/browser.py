@@ -99,6 +99,8 @@ class Reader:
         """Charts are drawn as they come on the screen, so this makes the screen as tall as the page."""
         resize(self.driver, WINDOW[0], self.js("return document.documentElement.scrollHeight"))
         self.settle()
+        self.until(lambda: self.js("return 'Plotly' in window"))
+        self.settle()
         resize(self.driver, *WINDOW)
         self.settle()
 

@@ -22,7 +22,6 @@ function offerMeasures(rows, unitOf) {
     .filter(({ place }) => held(place));
   byId("measures").hidden = !measures.length;
   if (!measures.length) return;
-  let near = false;
 
   /** [name, mean] of each unit that has the measure. */
   function units(some, method, measure) {
@@ -99,7 +98,7 @@ function offerMeasures(rows, unitOf) {
     const factor = factors[byId("measure-factor").selectedIndex];
     byId("meaning").textContent = `${measure.meaning}.`;
     for (const node of all("[data-measure]")) node.hidden = node.dataset.measure !== measure.name;
-    if (!near || !window.Plotly) return;
+    if (!window.Plotly) return;
     plot(
       byId("by-method"),
       byMethod(measure),
@@ -121,9 +120,11 @@ function offerMeasures(rows, unitOf) {
     ...STUDY.methods.map((method) => el("span", {}, swatch(method), method.name)),
   );
   byId("measure").onchange = byId("measure-factor").onchange = show;
-  for (const event of ["resize", "load"]) addEventListener(event, show);
-  watchVisibility(byId("measures"), (now) => {
-    if (now && !near) ((near = true), show());
+  addEventListener("resize", show);
+  // Plotly takes longer to load than all else on the page, so it waits until its plots come near.
+  const library = el("script", { src: `${ROOT}assets/plotly.min.js`, onload: show });
+  watchVisibility(byId("measures"), (near) => {
+    if (near && !library.isConnected) document.body.append(library);
   });
   show();
 }

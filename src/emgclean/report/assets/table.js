@@ -37,7 +37,7 @@ function offerTable() {
     ),
     number("Confidence", (row) => row.confidence, "The beats' mean confidence, from 0 to 1", twoPlaces),
     number(
-      "Level at beats",
+      "Level at\u00a0beats",
       (row) => row.residue,
       "In the channel furthest from the ideal, which is 1",
       twoPlaces,
