@@ -158,7 +158,7 @@ class Benchmarks:
 
     @cached_property
     def tenfold(self) -> tuple[Cost, Cost]:
-        """Of `COPIES` times the study: the run that makes only its tables, and then one with nothing to do."""
+        """Of `COPIES` times the study: the run that makes only its tables, then one with nothing to do."""
         _, many = self.two_cores, self.home / "many"
         apart(multiply, self.sheet, self.home / "out", many)
         tables = emgclean("run", many / "recordings.tsv", "-o", many / "out")
@@ -284,11 +284,11 @@ class Benchmarks:
             f"{snr['long']:.1f} dB against {snr['short']:.1f} dB",
             snr["long"] >= snr["short"] - ALIKE_DB,
         )
-        signals_mb = on_disk(home / "whole" / "recordings" / "whole" / "cleaned")[1]
+        all_gb, cleaned_gb = (
+            on_disk(home / "whole" / one)[1] / 1000 for one in ("", "recordings/whole/cleaned")
+        )
         yield Row(
-            "its results on disk",
-            "",
-            f"{on_disk(home / 'whole')[1] / 1000:.1f} GB, of which {signals_mb / 1000:.1f} GB are the cleaned signal",
+            "its results on disk", "", f"{all_gb:.1f} GB, of which {cleaned_gb:.1f} GB are the cleaned signal"
         )
 
     def sizing(self) -> dict[str, str]:
