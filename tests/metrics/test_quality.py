@@ -169,6 +169,12 @@ def test_no_heart_is_a_warning_only_if_it_was_a_near_thing(steady):
     assert "a faint one may be there" in warnings(0.9)[0]
 
 
+def test_beats_as_regular_as_a_clock_are_a_warning():
+    paced = simulate(20, channels=2, heart=Heart(variability=0))
+    (warning,) = by_default(paced.x, paced.fs, NAMES).warnings
+    assert "stimulator" in warning
+
+
 def test_a_method_that_went_by_other_beats_is_named(steady):
     used = steady.beats + 200 * ((steady.beats > 20000) & (steady.beats < 29500))
     (warning,) = assess(steady.x, steady.emg, 1000, sure(steady.beats), NAMES, used).warnings

@@ -8,7 +8,7 @@ import scipy
 from emgclean.arrays import Mask, Samples, Signal
 from emgclean.beats.chain import Chain
 from emgclean.beats.heartbeats import Heartbeats
-from emgclean.beats.refine import MOVEMENT
+from emgclean.beats.refine import CLOCKWORK, MOVEMENT
 from emgclean.filters.runs import runs, spans_in_words
 from emgclean.metrics.echoes import Echoes, echoes
 
@@ -59,6 +59,8 @@ def check_beats(x: Signal, fs: float, heartbeats: Heartbeats) -> BeatCheck:
     judged = (beats >= cut) & (beats < len(x) - cut) & ~_holds(gaps, beats - cut, beats + cut)
     unbroken = ~_holds(gaps, beats[:-1], beats[1:])
     warnings = _pauses(beats, gaps, len(x), fs) + _rates(beats, unbroken, fs)
+    if CLOCKWORK in heartbeats.notes:
+        warnings.append(CLOCKWORK)
 
     intervals = np.diff(beats).astype(float)
     usual = scipy.ndimage.median_filter(intervals, NEIGHBOURS, mode="mirror") if len(intervals) else intervals
