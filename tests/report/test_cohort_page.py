@@ -75,6 +75,8 @@ def test_the_plots_and_the_tests_are_those_of_the_cohorts_tables(page, reported)
     shown = [float(text.replace("\N{MINUS SIGN}", "-")) for text in page.texts(".tukey td:nth-child(2)")]
     assert shown == pytest.approx(list(tukey.difference), rel=0.01)
     assert len(page.texts("#anova tbody tr")) == len(table(reported.out, "anova"))
+    page.choose("#measure-factor", "<i>side")
+    assert page.texts("#by-level .xtitle, #by-level .xtick")[-2:] == ["<u>left", "<i>side"]
 
 
 @pytest.mark.parametrize("place", range(len(HOSTILE)))
@@ -88,9 +90,6 @@ def test_hostile_names_show_as_text_on_the_way_through_a_zipped_report(reader, r
         assert reader.texts("main b, main i, main u, .bar b") == []
 
     reader.open(tmp_path / "é #1/index.html")
-    reader.choose("#measure-factor", "<i>side")
-    reader.draw_all()
-    assert reader.texts("#by-level .xtitle, #by-level .xtick")[-2:] == ["<u>left", "<i>side"]
     assert_no_markup()
     reader.click(f"#recordings tr:nth-child({column(reader, 'Subject').index(name) + 1}) td:nth-child(3) a")
 

@@ -68,7 +68,7 @@ def test_a_missing_beat_that_is_clicked_in_is_then_removed_from_the_signal(reade
     pd.DataFrame({"time_s": np.delete(found, 4)}).to_csv(study.out / "corrections/r2.csv", index=False)
     assert heart_left() > 0.8
     correct(reader, study.out, "r2")
-    reader.mouse("signals", found[4] + 0.025)
+    reader.mouse("signals", found[4] + 0.05)
     put_where_the_page_says(reader, "r2")
     assert heart_left() < 0.25
 

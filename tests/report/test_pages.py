@@ -157,10 +157,11 @@ def test_every_method_has_its_page_and_its_words(tmp_path, reader):
     for name, method in registry.METHODS.items():
         assert re.search(rf"the method {name}( \(.*?\d{{4}}\))?, which ", paragraph)
         assert method.citation in paragraph
-        reader.choose("#method", name)
-        assert [trace["name"] for trace in reader.plot("signals")["traces"] if trace["x"]].count(
-            "Cleaned"
-        ) == 1
+    assert reader.texts("#method option:enabled") == list(registry.METHODS)
+    reader.choose("#method", "local-lowpass-adaptive")
+    assert reader.texts("#stage-cancel-local-lowpass-adaptive td:first-child") == ["EMG0", "EMG1"]
+    reader.choose("#method", "fas")
+    assert "This method's own beats" in [trace.get("name") for trace in reader.plot("signals")["traces"]]
 
 
 def test_spans_of_time_in_a_message_become_buttons_and_the_rest_stays_text():

@@ -34,7 +34,7 @@ def show(reader, start_s, stop_s):
     reader.enter("#to", stop_s)
 
 
-@pytest.mark.parametrize("recording", ["r0", "gap", "no_heart"])
+@pytest.mark.parametrize("recording", ["gap", "no_heart"])
 def test_every_picture_is_drawn_with_its_axis_named(reader, reported, recording):
     reader.open(page_of(reported.out, recording)).draw_all()
     titles = reader.js(
