@@ -4,8 +4,9 @@ from support.exports import noise, table, times
 
 from emgclean import read
 from emgclean.errors import Refused
-from emgclean.formats.clock import Break, from_counter, from_times
+from emgclean.formats.clock import from_counter, from_times
 from emgclean.formats.resampling import resample
+from emgclean.formats.time_fit import Break
 
 RATES = [250, 512, 800, 999, 1000, 1001, 1111.111, 1259.259, 1500.3, 1925.926, 2000, 2048, 4000, 10000]
 
@@ -101,6 +102,12 @@ def test_a_header_that_contradicts_the_times_warns():
     clock = from_times(np.arange(1000) / 500, stated_fs=2000)
     assert clock.fs == 500
     assert "header says 2000 Hz" in clock.warnings[0]
+
+
+def test_a_header_that_is_a_little_off_the_times_is_used_aloud():
+    clock = from_times(np.arange(4000) / 2048, stated_fs=2040)
+    assert clock.fs == 2040
+    assert "runs at 2048 Hz" in clock.warnings[0]
 
 
 def test_resampling_keeps_the_top_of_the_band_to_the_end():

@@ -61,6 +61,11 @@ def test_false_claims_and_files_past_the_limits_are_refused_before_memory_is_tak
         tracemalloc.stop()
 
 
+def test_a_cell_of_endless_digits_is_refused(tmp_path):
+    with pytest.raises(Refused, match="no rows of numbers"):
+        read(text((b"1" * 200_000 + b"x\n") * 3)(tmp_path), fs=1000)
+
+
 def test_the_limits_lie_well_above_a_day_and_256_channels(tmp_path):
     assert limits.MOST_SAMPLES > 4 * 24 * 3600 * 10_000
     x = exports.noise(1100, 1024)

@@ -127,7 +127,8 @@ def _is_time_column(column: Column, earlier: list[Column]) -> bool:
     if label.unit or says(vocabulary.TIME, label.name) or says(vocabulary.HINTS_AT_TIME, label.name):
         return True
     # A further column of times covers the same span as the first.
-    return not tells_role(label.name) and any(_same_span(values, other.values) for other in earlier[:1])
+    is_named = tells_role(label.name) or says(vocabulary.SELDOM_EMG, label.name)
+    return not is_named and any(_same_span(values, other.values) for other in earlier[:1])
 
 
 def _same_span(values: Signal, other: Signal) -> bool:

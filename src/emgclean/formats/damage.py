@@ -7,22 +7,11 @@ import numpy as np
 
 from emgclean.arrays import Mask, Samples, Signal
 from emgclean.filters.runs import runs
+from emgclean.formats.dropouts import find_dropouts
 from emgclean.formats.labels import COUNTS, VOLTS, listed
+from emgclean.formats.pops import find_pops
 from emgclean.formats.spans import when
 
-SHORTEST_DROPOUT_S = 0.01
-"""A lost radio packet is about this long."""
-SHORTEST_DROPOUT = 8
-DROPOUT_CHANCE = 1e-20
-"""How unlikely a run of equal values must be, given how often its neighbours repeat. Repeats cluster."""
-MOST_REPEATS = 0.4
-"""Where more of the neighbours repeat, the signal is under the converter's step and any run may be real."""
-NEIGHBOURS = (20, 200)
-"""Samples on each side. A signal that fades below the converter's step shows it in the nearest ones."""
-START_UP_S = 0.5
-"""Wireless systems pad this much of a file's start or end with zeros."""
-LONGEST_CLIP_S = 0.2
-"""Longer at the end of its range, an amplifier is saturated and has recorded nothing."""
 FEWEST_CLIPPED = 5
 OFFSET_SDS = 3.0
 ORDINARY_OFFSET_V = 1e-4
@@ -35,13 +24,6 @@ SMOOTH_GROWTH = 1.65
 """Raw EMG changes no more in 20 ms than in 5; a moving average twice as much, a low-pass four times."""
 LEAST_RIPPLE = 0.003
 """An envelope's usual change in 20 ms, as a share of its level, when smoothed to about 1 Hz."""
-POP_OVER_CHANNEL = 2.5
-"""A pop's jump against the channel's largest ordinary steps."""
-POP_OVER_LEAD_IN = 6.0
-"""A pop's jump against the largest step just before it. Motor units and QRS complexes build up."""
-POP_SWING = 10.0
-"""A pop that the amplifier's filter has rounded: its swing against the channel's largest ordinary ones."""
-POP_WINDOW_S = 0.05
 FEWEST_JUDGED = 500
 """Samples. Fewer say too little about a signal's distribution."""
 
@@ -74,7 +56,7 @@ def _findings(x: Signal, fs: float, unit: str, partings: Sequence[tuple[int, int
         yield f"{'flat' if low == high else 'empty'} {throughout}, so there is nothing to clean."
         return
     yield from gaps
-    if len(dropouts := _dropouts(x, fs, low, high)):
+    if len(dropouts := find_dropouts(x, fs, low, high)):
         for first, end in dropouts:
             x[first:end] = np.nan
         low, high = float(np.fmin.reduce(x)), float(np.fmax.reduce(x))
@@ -116,7 +98,7 @@ def _findings(x: Signal, fs: float, unit: str, partings: Sequence[tuple[int, int
         yield _COUNTS.format(throughout)
     if len(clipped := _clipping(x, fs, [high] if one_sided else [low, high], high - low)):
         yield f"clipping at the end of the amplifier's range {when(clipped, fs)}. Peaks there are cut."
-    if len(pops := _episodes(_jumps(x, steps, fs) | _swings(x, fs)[1:], round(0.1 * fs))):
+    if len(pops := _episodes(find_pops(x, steps, fs), round(0.1 * fs))):
         yield f"electrode pop (a sudden jump or spike) {when(pops, fs)}. It stays in the signal."
 
 
@@ -140,41 +122,6 @@ def _gaps(x: Signal, fs: float, partings: Sequence[tuple[int, int]]) -> Iterator
         yield f"missing samples (NaN) {when(spans, fs)}. The gap stays a gap."
 
 
-def _dropouts(x: Signal, fs: float, low: float, high: float) -> Samples:
-    """Runs of one value that neither a coarse converter nor clipping explains."""
-    repeats = x[1:] == x[:-1]
-    shortest = max(SHORTEST_DROPOUT, SHORTEST_DROPOUT_S * fs)
-    if np.count_nonzero(repeats) < shortest - 1:
-        return np.zeros((0, 2), np.int64)
-    spans = runs(repeats) + np.array([0, 1])
-    spans = spans[spans[:, 1] - spans[:, 0] >= shortest]
-    ordinary = np.ones(len(repeats), bool)
-    for first, end in spans:
-        ordinary[first : end - 1] = False
-    common = _common_value(x[1:][ordinary])
-    found = []
-    for first, end in spans:
-        value, seconds = x[first], (end - first) / fs
-        is_zero = abs(value) <= 1e-4 * (high - low)  # a 16-bit file may have no code for zero itself
-        at_rail = not is_zero and value in (low, high)
-        padding = is_zero and (first == 0 or end == len(x))
-        if seconds <= (START_UP_S if padding or value == common else LONGEST_CLIP_S if at_rail else 0):
-            continue
-        arounds = (slice(max(0, first - reach), end + reach) for reach in NEIGHBOURS)
-        nears = (repeats[around][ordinary[around]] for around in arounds)
-        chance = max((np.count_nonzero(near) + 1) / (len(near) + 2) for near in nears)
-        if chance < MOST_REPEATS and (chance < 0.1 or chance ** (end - first) < DROPOUT_CHANCE):
-            # A held value's first sample was still measured.
-            found.append((first + (first > 0 and not is_zero and not at_rail), end))
-    return np.array(found, np.int64).reshape(-1, 2)
-
-
-def _common_value(values: Signal) -> float | None:
-    """A value that a fifth of the samples have, as zero has under a coarse converter or a rectifier."""
-    distinct, counts = np.unique(values[:: max(1, len(values) // 5000)], return_counts=True)
-    return float(distinct[counts.argmax()]) if len(counts) and counts.max() > counts.sum() / 5 else None
-
-
 def _clipping(x: Signal, fs: float, limits: list[float], span: float) -> Samples:
     """Where samples pile up at an extreme; a signal that is free thins out towards it."""
     clipped = np.zeros(len(x), bool)
@@ -182,8 +129,9 @@ def _clipping(x: Signal, fs: float, limits: list[float], span: float) -> Samples
         at_limit = x == limit
         if (count := np.count_nonzero(at_limit)) < FEWEST_CLIPPED or limit == 0:
             continue
-        distance = np.abs(x[~at_limit] - limit)
-        nearest = np.fmin.reduce(distance)
+        inner = x[(x > limit - 0.4 * span) & (x < limit + 0.4 * span) & ~at_limit]
+        distance = np.abs(inner - limit)
+        nearest = distance.min(initial=span)
         if nearest < span / 4 and count > np.count_nonzero(distance <= max(0.01 * span, 1.5 * nearest)):
             clipped |= at_limit
     return _episodes(clipped, round(0.25 * fs))
@@ -204,38 +152,6 @@ def _is_envelope(values: Signal, fs: float) -> bool:
     ripple = far / coarse[4:]
     even = np.percentile(ripple, 99) < 8 * np.median(ripple)
     return bool(np.median(ripple) > LEAST_RIPPLE and (even or level < 6 * coarse.std()))
-
-
-def _jumps(x: Signal, steps: Signal, fs: float) -> Mask:
-    """Steps from one sample to the next that come out of nothing and dwarf all else in the channel."""
-    popped = np.zeros(len(steps), bool)
-    sample = steps[:: max(1, len(steps) // 100_000)]
-    rank = int(0.995 * len(sample))
-    large = float(np.partition(sample, rank)[rank])
-    candidates = np.flatnonzero(steps > POP_OVER_CHANNEL * large) if large > 0 else np.zeros(0, np.int64)
-    lead_in = max(5, round(0.005 * fs))
-    candidates = candidates[candidates >= lead_in]
-    before = steps[candidates[:, None] - np.arange(1, lead_in + 1)].max(axis=1)
-    # Within one sample the jump is complete, or it turns back.
-    jumps = x[candidates + 1] - x[candidates]
-    onward = (x[np.minimum(candidates + 2, len(x) - 1)] - x[candidates + 1]) / jumps
-    popped[candidates[(steps[candidates] > POP_OVER_LEAD_IN * before) & ~(onward > 0.4)]] = True
-    return popped
-
-
-def _swings(x: Signal, fs: float) -> Mask:
-    """Brief excursions far beyond any contraction or heartbeat of the channel."""
-    popped = np.zeros(len(x), bool)
-    width = max(2, round(POP_WINDOW_S * fs))
-    windows = x[: len(x) // width * width].reshape(-1, width)
-    swings = np.nan_to_num(np.ptp(windows, axis=1))
-    if len(live := np.sort(swings[swings > 0])) >= 40:
-        wild = swings > POP_SWING * live[int(0.95 * len(live))]
-        # A burst of EMG crosses its own mean many times; a pop is one excursion.
-        for index in np.flatnonzero(wild):
-            if np.abs(np.diff(windows[index])).sum() < 2.5 * swings[index]:
-                popped[index * width + np.argmax(np.abs(np.diff(windows[index])))] = True
-    return popped
 
 
 def _episodes(mask: Mask, apart: int) -> Samples:

@@ -224,8 +224,9 @@ def test_one_spelling_of_microvolts(heading, saved):
         ("time,ES, left,ES, right\n" + BODY, ["ES, left", "ES, right"]),
         ("time,left,T\n" + BODY, ["left", "T"]),
         (table(None, [T, X[:, 0], T, X[:, 1]]), ["ch2", "ch4"]),
+        (table(["5", "8"], np.char.mod("%.4f", X.T)), ["5", "8"]),
     ],
-    ids=range(20),
+    ids=range(21),
 )
 def test_missing_and_odd_names(text, channels, saved):
     recording = read(saved(text), fs=FS)
@@ -322,6 +323,18 @@ def test_rows_of_missing_values_keep_their_place(cell, saved):
     x = X.copy()
     x[[5, 1300, 1301]] = np.nan
     np.testing.assert_array_equal(read(saved(table(["a", "b"], x.T).replace("nan", cell)), fs=FS).data, x)
+
+
+def test_an_empty_cell_between_runs_of_spaces_is_a_gap_in_every_channel(saved):
+    left, expected = X[:, 0].astype(object), X.copy()
+    left[1300:1350], expected[1300:1350] = "", np.nan
+    recording = read(saved(table(HEADER, [T, left, X[:, 1]], "   ")))
+    np.testing.assert_array_equal(recording.data, expected)
+    assert "50 row(s) from line 1302" in recording.warnings[0]
+
+
+def test_a_load_that_rises_like_the_time_is_kept(saved):
+    assert list(read(saved(table([*HEADER, "Load"], [T, *X.T, T]))).aux) == ["Load"]
 
 
 def test_more_names_than_columns_are_not_matched_in_silence(saved):

@@ -13,10 +13,11 @@ from emgclean.formats.evidence import says
 from emgclean.formats.labels import Label, folded, listed
 from emgclean.formats.source import Source
 from emgclean.formats.text import cells
-from emgclean.formats.text.body import Body, read_body
+from emgclean.formats.text.body import read_body
 from emgclean.formats.text.document import Document
 from emgclean.formats.text.heading import Heading, read_heading
 from emgclean.formats.text.layout import Kind, Layout, find_layout, no_numbers
+from emgclean.formats.text.rows import Body
 
 LONGEST_SPACER = 3
 """Rows. With no time column to tell, a longer run of empty rows is taken for lost samples."""

@@ -40,7 +40,8 @@ def load(document: Document) -> Source:
 def _sections(document: Document) -> Iterator[int]:
     lines = 0
     for piece in document.pieces():
-        for title in _TITLE.finditer(piece) if b"Devices" in piece or b"ANALOG" in piece else ():
+        # Looking for one letter is many times faster than for a word.
+        for title in _TITLE.finditer(piece) if b"v" in piece or b"G" in piece else ():
             if not piece[piece.rfind(b"\n", 0, title.start()) + 1 : title.start()].strip(b' "'):
                 yield lines + piece.count(b"\n", 0, title.start())
         lines += piece.count(b"\n")

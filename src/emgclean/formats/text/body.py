@@ -2,8 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from itertools import islice
 
 import numpy as np
 import pyarrow as pa
@@ -12,11 +11,13 @@ from pyarrow import csv
 from emgclean.arrays import Signal
 from emgclean.errors import Refused
 from emgclean.formats.arrow import to_numpy
+from emgclean.formats.character import mostly_rises
 from emgclean.formats.limits import check_size
 from emgclean.formats.text import cells, mending
 from emgclean.formats.text.cells import SPACES
 from emgclean.formats.text.document import Document
 from emgclean.formats.text.layout import Layout
+from emgclean.formats.text.rows import Body, TextLine
 from emgclean.formats.text.times import clock_times, unwrap
 
 PART_BYTES = (1 << 17, 1 << 13)
@@ -24,6 +25,8 @@ PART_BYTES = (1 << 17, 1 << 13)
 MOST_DIRTY = 0.01
 """The share of a column's cells that may be unreadable and become gaps. More mean a misread layout."""
 MOST_TEXT_LINES = 100_000
+MOST_RESERVED_VALUES = 1 << 28
+"""Room that is set aside from the file's size. It takes no memory until it is filled."""
 FEWEST_REMARKS = 10
 """Words in a column that began empty, after which it is read no further."""
 
@@ -31,55 +34,13 @@ _NULLS = ["", " ", "NA", "N/A", "n/a", "#N/A", "null", "NULL", "None", "-"]
 _EMPTY_ROW = re.compile(rb'\n[ \t,;|"]*\n')
 
 
-class TextLine(NamedTuple):
-    """A line among the rows that holds no data."""
-
-    row: int
-    """The row that follows it."""
-    number: int
-    """In the file, from 1."""
-    cells: list[str]
-
-
-@dataclass
-class Body:
-    columns: dict[int, Signal]
-    """By place. Columns of text are left out."""
-    text_lines: list[TextLine] = field(default_factory=list)
-    empty_rows: list[int] = field(default_factory=list)
-    """Rows that had separators but no values. They are NaN in `columns`."""
-    warnings: list[str] = field(default_factory=list)
-
-    @property
-    def rows(self) -> int:
-        return len(next(iter(self.columns.values())))
-
-    def passed_over(self) -> list[str]:
-        """A warning of lines that begin with text and go on with numbers, and may have been samples."""
-        spoilt = [t for t in self.text_lines if t.row < self.rows and any(map(cells.number, t.cells))]
-        return [f"Line {t.number} has both text and numbers, and was passed over." for t in spoilt[:1]]
-
-    def drop_empty_rows(self) -> None:
-        self.drop(self.empty_rows)
-
-    def drop(self, rows: list[int]) -> None:
-        """Take out rows that are no samples."""
-        if rows:
-            for place, values in self.columns.items():
-                self.columns[place] = np.delete(values, rows)
-            shifts = np.searchsorted(rows, [line.row for line in self.text_lines])
-            self.text_lines = [
-                t._replace(row=t.row - int(n)) for t, n in zip(self.text_lines, shifts, strict=True)
-            ]
-
-
 def read_body(document: Document, layout: Layout, *, until_text: bool = False, comment: bytes = b"") -> Body:
     """All rows, or with `until_text` those before the first line of text.
 
     `comment` is a pattern, beginning with #, for a remark that may end any row.
     """
-    parser = _Parser(layout, until_text, document.skipped)
-    for piece in document.pieces(layout.first_line):
+    parser = _Parser(layout, until_text, document)
+    for piece in _joined(document.pieces(layout.first_line), min(1 + len(layout.kinds) // 64, 8)):
         if comment and b"#" in piece:
             *remarked, rest = re.split(comment + rb"[^\n]*", piece)
             # The separator and the quote that open the remark's cell go with it.
@@ -91,6 +52,14 @@ def read_body(document: Document, layout: Layout, *, until_text: bool = False, c
     return parser.finish()
 
 
+def _joined(pieces: Iterator[bytes], count: int) -> Iterator[bytes]:
+    """Larger pieces of a wide table, since each column of each piece has a fixed cost."""
+    while batch := list(islice(pieces, count)):
+        # A last line with no end stays apart, to be compared with the line before it.
+        unended = [] if batch[-1].endswith(b"\n") else [batch.pop()]
+        yield from filter(None, [b"".join(batch), *unended])
+
+
 def _parts(piece: bytes, size: int) -> Iterator[bytes]:
     start = 0
     while start < len(piece):
@@ -100,15 +69,17 @@ def _parts(piece: bytes, size: int) -> Iterator[bytes]:
 
 
 class _Parser:
-    def __init__(self, layout: Layout, until_text: bool, skipped: int) -> None:
+    def __init__(self, layout: Layout, until_text: bool, document: Document) -> None:
         self.layout, self.until_text, self.stopped = layout, until_text, False
         self.decimal = layout.decimal
         self.places = [place for place, kind in enumerate(layout.kinds) if kind != "text"]
         self.columns: dict[int, Signal] = {place: np.empty(0) for place in self.places}
         self.body = Body({})
-        self.rows, self.line = 0, skipped + layout.first_line
+        self.rows, self.line = 0, document.skipped + layout.first_line
+        self.size, self.expected_rows = document.size, 0
         self.dirty: dict[int, tuple[int, int, str]] = {}  # by place: how many, the first's line and text
         self.last_line = b""
+        self.short_rows: list[tuple[int, int]] = []  # with their lines
         self.needs_mending = False
         self.judged: set[int] = set()
         self.remarks: set[int] = set()
@@ -119,6 +90,9 @@ class _Parser:
             self._check_whole(piece)
             piece += b"\n"
         self.last_line = piece[piece.rfind(b"\n", 0, -1) + 1 :]
+        if not self.expected_rows:
+            guess = int(1.1 * self.size / len(piece) * piece.count(b"\n"))
+            self.expected_rows = min(guess, MOST_RESERVED_VALUES // len(self.places))
         self._take(piece, PART_BYTES)
         check_size(self.rows, len(self.places))
 
@@ -219,6 +193,9 @@ class _Parser:
                     self.body.empty_rows.append(self.rows + len(rows))
                     rows.append([np.nan] * len(self.places))
                 continue
+            is_short = (
+                layout.separator == SPACES and len(found) < width and layout.kinds[len(found)] == "number"
+            )
             found += [""] * (width - len(found))
             values = [self._value(found[place], place) for place in self.places]
             numbers = sum(
@@ -243,6 +220,8 @@ class _Parser:
                 if value is None:
                     count, number, text = self.dirty.get(place, (0, self.line, found[place]))
                     self.dirty[place] = count + 1, number, text
+            if is_short:
+                self.short_rows.append((self.rows + len(rows), self.line))
             rows.append([np.nan if value is None else value for value in values])
         table = np.array(rows, np.float64).reshape(len(rows), len(self.places))
         self._append(dict(zip(self.places, table.T, strict=True)), len(rows))
@@ -277,19 +256,35 @@ class _Parser:
         return np.nan if value is None and cells.is_missing(cell) else value
 
     def _append(self, columns: dict[int, Signal], rows: int) -> None:
-        # Into arrays that double: small parts, joined at the end, would leave the heap as large again.
+        # Into arrays with room to spare: small parts, joined at the end, would leave the heap as large again.
         end = self.rows + rows
         for place, values in columns.items():
             if end > len(self.columns[place]):
-                roomier = np.empty(2 * end)
+                roomier = np.empty(self.expected_rows if end <= self.expected_rows else 2 * end)
                 roomier[: self.rows] = self.columns[place][: self.rows]
                 self.columns[place] = roomier
             self.columns[place][self.rows : end] = values
         self.rows = end
 
+    def _doubt_short_rows(self) -> None:
+        """Runs of spaces do not show which cell is missing, unless the last column has ended for good."""
+        to_end = len(self.short_rows)
+        inner = [row for k, (row, _) in enumerate(self.short_rows) if self.rows - row > to_end - k]
+        if not 0 < len(inner) < self.rows / 2:
+            return
+        # A first column of times is never the one that lacks a cell.
+        first = self.columns[self.places[0]][: self.rows]
+        for place in self.places[mostly_rises(first) :]:
+            self.columns[place][inner] = np.nan
+        self.body.warnings.append(
+            f"{len(inner):,} row(s) from line {self.short_rows[0][1]} on lack a cell, and spaces do not show "
+            "which, so they were read as gaps. Write NaN in each empty cell."
+        )
+
     def finish(self) -> Body:
         if self.rows == len(self.body.empty_rows):
             raise Refused("it is empty: there are no rows of numbers below its header. Export it again.")
+        self._doubt_short_rows()
         for place in self.places:
             values = self.columns.pop(place)[: self.rows]
             if place in self.dirty:

@@ -14,7 +14,7 @@ _MISSING = (
 )
 MISSING = frozenset(_MISSING.split())
 
-_PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
+_PLAIN = re.compile(r"[+-]?(\d++[.,]?\d*+|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ ,.'\u2019])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?", re.ASCII)
 _CLOCK = re.compile(
     r"['\[]?(?:\d{1,4}[-/. ](?:\d\d?|[A-Z]{3})[-/. ]\d{1,4}[T ]+)?"

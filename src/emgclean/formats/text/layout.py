@@ -8,7 +8,7 @@ from typing import Literal
 from unicodedata import normalize
 
 from emgclean.errors import Refused
-from emgclean.formats.limits import check_size
+from emgclean.formats.limits import MOST_CHANNELS, check_size
 from emgclean.formats.text import cells
 from emgclean.formats.text.cells import SPACES
 from emgclean.formats.text.document import Document
@@ -89,7 +89,8 @@ def find_layout(document: Document, first_line: int | None = None, separator: st
     probe = probe[:: -(-len(probe) // wanted)] if first_line is None else probe[:wanted]
     separator = separator or _separator([lines[i] for i in probe])
     rows = [cells.split(lines[i], separator) for i in probe]
-    check_size(1, len(rows[-1]) // 2)  # some vendors give each channel a time column
+    if (widest := max(map(len, rows))) > 2 * MOST_CHANNELS:  # some vendors give each channel a time column
+        check_size(1, widest)
     if first_line is not None:
         rows = _leading_data(rows)
     kinds = _kinds(rows)
@@ -211,13 +212,16 @@ def _first_data_line(lines: list[str], filled: list[int], separator: str, kinds:
 
 
 def _numbers_the_columns(lines: list[str], indexes: list[int], separator: str) -> bool:
-    """Whether the first row is 0, 1, 2 or 1, 2, 3 above fractions, as pandas heads unnamed columns."""
+    """Whether the first row is the columns' numbers above fractions: 0, 1, 2 from pandas, or sockets."""
     first, *others = ([cell for cell in cells.split(lines[i], separator) if cell] for i in indexes)
     counts = any(first == [str(k + start) for k in range(len(first))] for start in (0, 1))
     fractions = bool(others) and all(any(re.search("[.,]", cell) for cell in row) for row in others)
     # Above a converter's counts, too, such a row is no sample.
     far = bool(others) and all(abs(cells.number(cell) or 0) > 100 for row in others for cell in row[:2])
-    return counts and (fractions or far) and len(first) > 1
+    sockets = [int(cell) for cell in first if re.fullmatch(r"[1-9][0-9]{0,2}", cell)]
+    numbered = len(sockets) == len(first) and sockets == sorted(set(sockets))
+    fine = len(others) > 2 and all(re.search(r"[.,]\d{3}", cell) for row in others for cell in row)
+    return len(first) > 1 and ((counts and (fractions or far)) or (numbered and fine))
 
 
 def _commas_are_decimal(lines: list[str], first_line: int) -> bool:

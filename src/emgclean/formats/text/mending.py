@@ -26,7 +26,10 @@ def regular(piece: bytes, separator: str, decimal: str | None) -> bytes:
         piece = piece.replace(mark + b' "', mark + b'"')
     if decimal is None and separator != "," and b"." in piece:
         piece = piece.replace(b",", b".")
-    return piece if separator == "," and decimal != "." and b'"' in piece else _padded(piece, mark[0])
+    # Between spaces, any cell may be the missing one; between quotes, a comma may be a decimal mark.
+    if separator == SPACES or (separator == "," and decimal != "." and b'"' in piece):
+        return piece
+    return _padded(piece, mark[0])
 
 
 def _padded(piece: bytes, mark: int) -> bytes:
