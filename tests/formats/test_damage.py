@@ -114,3 +114,9 @@ def test_a_channel_of_two_held_values_crashes_nothing(sound, reading):
     x = sound.copy()
     x[:, 1] = np.arange(len(x)) // 4000
     assert "b: dropout" in reading(x).warnings[0]
+
+
+def test_a_reflex_that_begins_within_one_sample_is_no_pop(reading):
+    x = np.random.default_rng(0).standard_normal((8000, 3))
+    x[4000:4030, 1] = 25 * np.sin(2 * np.pi * 120 * np.arange(30) / FS + 1.5) * np.linspace(1, 0.3, 30)
+    assert reading(x).warnings == []

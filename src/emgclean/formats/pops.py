@@ -8,6 +8,10 @@ POP_OVER_CHANNEL = 2.5
 """A pop's jump against the channel's largest ordinary steps."""
 POP_OVER_LEAD_IN = 6.0
 """A pop's jump against the largest step just before it. Motor units and QRS complexes build up."""
+POP_OVER_AFTERMATH = 6.0
+"""A pop's jump against the mean step after it. A reflex begins as suddenly, but goes on."""
+AFTERMATH = 24
+"""Samples."""
 POP_SWING = 10.0
 """A pop that the amplifier's filter has rounded: its swing against the channel's largest ordinary ones."""
 POP_WINDOW_S = 0.05
@@ -31,7 +35,9 @@ def _jumps(x: Signal, steps: Signal, fs: float) -> Mask:
     # Within one sample the jump is complete, or it turns back.
     jumps = x[candidates + 1] - x[candidates]
     onward = (x[np.minimum(candidates + 2, len(x) - 1)] - x[candidates + 1]) / jumps
-    popped[candidates[(steps[candidates] > POP_OVER_LEAD_IN * before) & ~(onward > 0.4)]] = True
+    after = steps[np.minimum(candidates[:, None] + np.arange(2, AFTERMATH + 2), len(steps) - 1)].mean(axis=1)
+    alone = steps[candidates] > np.maximum(POP_OVER_LEAD_IN * before, POP_OVER_AFTERMATH * after)
+    popped[candidates[alone & ~(onward > 0.4)]] = True
     return popped
 
 
