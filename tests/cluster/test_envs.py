@@ -16,6 +16,8 @@ from support.exports import MAKERS
 from support.studies import begin, write_recording, write_sheet
 from support.venvs import ROOT, pin_envs, venv_of
 
+from emgclean import read
+from emgclean.formats.writing import write
 from emgclean.methods.registry import METHODS
 from emgclean.pipeline.ledger import Ledger
 from emgclean.pipeline.settings import EXPORT_FORMATS
@@ -122,8 +124,10 @@ def test_such_an_environment_lacks_what_is_not_pinned(pythons):
 def test_every_stage_method_and_export_runs_on_its_pins_alone(pythons, tmp_path):
     rows = []
     for subject in ("01", "02", "03"):
-        path = tmp_path / "data" / f"sub-{subject}" / "emg" / f"sub-{subject}_task-lift_emg.csv"
-        write_recording(path, int(subject), seconds=3.5, lead=True)
+        path = tmp_path / "data" / f"sub-{subject}" / "emg" / f"sub-{subject}_task-lift_emg.edf"
+        path.parent.mkdir(parents=True)
+        write_recording(tmp_path / "made.csv", int(subject), seconds=4, lead=True)
+        write(read(tmp_path / "made.csv"), path)
         rows.append({"recording": subject, "subject": subject, "path": path, "truth": path, "rest": path})
     (tmp_path / "beats.csv").write_text("time_s\n0.5\n1.3\n2.1\n2.9\n")
     rows[0]["beats"] = tmp_path / "beats.csv"

@@ -76,17 +76,18 @@ class Study:
 
 @pytest.fixture(scope="module")
 def troubled(tmp_path_factory):
-    """One run, in which a job is cancelled, a recording outgrows all memory, and the node dies."""
+    """One run, with a cancelled job, a recording too large for any memory, a dead node and a time limit."""
     study = Study(tmp_path_factory.mktemp("troubled"), [*SOUND, "greedy"])
-    with study.running("reading-b", "publishing-c") as process:
+    with study.running("reading-b", "publishing-c-filtered", "publishing-b-dwt") as process:
         cancelled = study.stalled("reading-b")
         finished_before = stamps(study.out)
         slurm("scancel", cancelled)
-        study.stalled("publishing-c")
+        study.stalled("publishing-c-filtered")
         finished_before = stamps(study.out) | finished_before
         slurm("scontrol", "update", "NodeName=localhost", "State=DOWN", "Reason=test")
         # It may be back by itself already, and then this is refused.
         subprocess.run(["scontrol", "update", "NodeName=localhost", "State=RESUME"], capture_output=True)
+        slurm("scontrol", "update", f"JobId={study.stalled('publishing-b-dwt')}", "EndTime=now+5")
         local = study.out.with_name("local")
         run_here(study.data, local)
         said = process.communicate(timeout=PATIENCE_S)[0]
@@ -123,6 +124,7 @@ def test_lost_jobs_are_retried_and_no_others_despite_lagging_clocks(troubled):
     states = jobs_of(troubled.out).groupby("rule").state.agg(list)
     assert states.pop("ingest") == ["CANCELLED", "FAILED", "FAILED", "FAILED", "COMPLETED"]
     assert states.pop("filter") == ["NODE_FAIL", "COMPLETED"]
+    assert states.pop("dwt") == ["TIMEOUT", "COMPLETED"]
     assert {"refine", "cancel", "cohort"} <= set(states.index)
     assert states.tolist() == [["COMPLETED"]] * len(states)
 

@@ -34,8 +34,8 @@ def watch(event, arguments):
         if (name := Path(arguments[0]).stem) == "greedy":
             eat_memory()
         stall(f"reading-{name}")
-    elif event == "os.rename" and str(arguments[1]).endswith("filtered.parquet"):
-        stall(f"publishing-{Path(arguments[1]).parent.name}")
+    elif event == "os.rename" and (target := Path(arguments[1])).suffix == ".parquet":
+        stall(f"publishing-{target.parent.name}-{target.stem}")
 
 
 def lagging_utime(path, times=None, utime=os.utime, **options):
