@@ -9,6 +9,8 @@ TAILS = 6.0
 """Degrees of freedom of the noise's Student distribution: a knock on one electrode stays an outlier."""
 GAIN_SPREAD = 0.15
 """How much a beat's size varies with breathing, as a share of the template's."""
+OWN_MISFIT = 0.15
+"""The share of a template's energy that a true beat may leave unexplained."""
 POWER = (TAILS + DEGREES) / 2
 
 
@@ -20,7 +22,10 @@ def misfit(energy: Signal, match: Signal, size: Signal) -> Signal:
 
 def log_odds(energy: Signal, match: Signal, size: Signal) -> Signal:
     """The log likelihood ratio of one view, from its weighted sums of y*y, y*template and template**2."""
-    odds = POWER * np.log((TAILS + energy) / (TAILS + misfit(energy, match, size)))
+    left = misfit(energy, match, size)
+    odds = POWER * np.log((TAILS + energy) / (TAILS + left))
+    # A window with more left in it than noise and a beat explain holds a knock, which says little.
+    odds *= np.minimum((TAILS + DEGREES + OWN_MISFIT * size) / (TAILS + left), 1)
     return odds - 0.5 * np.log1p(GAIN_SPREAD**2 * size)
 
 

@@ -15,8 +15,9 @@ from emgclean.beats.tracking.search import RIVALRY, Track, capped, search
 from emgclean.beats.tracking.view import HALF, View
 
 BAR = 30.0
-BAR_PER_S = 1.2
-"""The merit that a heart must reach. The best track in plain EMG gains with the time searched."""
+BAR_PER_S = (0.4, 1.2)
+"""The merit that a heart must reach. The best track in plain EMG gains with the time searched, and
+more so in four channels, which knocks reach together, than in one."""
 CHANCE_ODDS = 0.5
 """What choosing its place alone earns a pulse, beyond the cost of its interval."""
 IN_STEP = (0.3, 0.72)
@@ -60,7 +61,8 @@ def _evidence(view: View, track: Track | None) -> float:
     if track is None:
         return 0.0
     merit = track.merit - (1 - RIVALRY) * capped(track.rivals).sum() - CHANCE_ODDS * len(track.places)
-    return max(float(merit), 0) / (BAR + BAR_PER_S * view.present.any(axis=0).sum() / view.rate)
+    per_s = float(np.interp(len(view.y), (1, 4), BAR_PER_S))
+    return max(float(merit), 0) / (BAR + per_s * view.present.any(axis=0).sum() / view.rate)
 
 
 def _is_movement(view: View, track: Track) -> bool:

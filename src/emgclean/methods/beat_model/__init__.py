@@ -70,7 +70,8 @@ def _stretch(scene: Scene, part: Stretch, centres: Signal, shape: Samples) -> tu
     grid = Grid.around(rows.shape[1], scene.fs, frame.RATE_HZ, ROOM_S)
     signal = scipy.fft.irfft(grid.spectrum(rows / scale), grid.work_length)
     present = grid.present(None if scene.valid is None else scene.valid[part.rows].T)
-    fitted = fit(signal, present, grid.to_work(centres), shape, scene.fs / 2)
+    exact = scene.chain.beats.origin != "emg"
+    fitted = fit(signal, present, grid.to_work(centres), shape, scene.fs / 2, exact=exact)
     return (grid.restore(fitted.ecg) * scale).T, fitted.reached, fitted.templates * scale
 
 

@@ -11,6 +11,7 @@ from emgclean.methods.beat_model.factors import shared_change
 from emgclean.methods.beat_model.field import in_field
 from emgclean.methods.beat_model.frame import QRS, QRS_SHARE, Cells, power
 from emgclean.methods.beat_model.noise import Noise
+from emgclean.methods.beat_model.placing import hedged
 from emgclean.methods.beat_model.remainder import wiener_gain
 from emgclean.methods.beat_model.warps import Warps
 
@@ -29,8 +30,11 @@ class Fit:
     """[shapes, channels, samples of a cycle]"""
 
 
-def fit(signal: Signal, present: Mask, places: Signal, shape: Samples, top_hz: float) -> Fit:
-    """`signal` is [channels, places] at the frame's rate. `shape` counts from 0; a lone beat's is -1."""
+def fit(signal: Signal, present: Mask, places: Signal, shape: Samples, top_hz: float, *, exact: bool) -> Fit:
+    """`signal` is [channels, places] at the frame's rate. `shape` counts from 0; a lone beat's is -1.
+
+    `exact` says that the places come from a lead or a person, and are not in doubt.
+    """
     lone = shape < 0
     members = (shape == np.arange(max(shape.max(), 0) + 1)[:, None]).astype(np.float32)
     shape = np.maximum(shape, 0)
@@ -43,7 +47,6 @@ def fit(signal: Signal, present: Mask, places: Signal, shape: Samples, top_hz: f
     shift_variance = 1.0
 
     for turn in range(ROUNDS):
-        last = turn == ROUNDS - 1
         weight = cycles.owned / noise.level
         learnt = templates.learn(cells, weight, members)
         model = _expected(learnt, shape, lone)
@@ -63,16 +66,11 @@ def fit(signal: Signal, present: Mask, places: Signal, shape: Samples, top_hz: f
         extent = templates.misfit_extent(learnt, shape, lone)
         level = noise.around_qrs()[QRS]
         gain = wiener_gain(power(cells[QRS] - model[QRS]), level, extent, cycles.owned[..., QRS[2]], lone)
-        if last:
-            model += in_field(
-                cells - model, noise.level, cycles.seen, learnt, members.sum(axis=1), extent, top_hz
-            )
+        if turn == ROUNDS - 1:
+            break
         model[QRS] += gain * (cells[QRS] - model[QRS])
         spectra = frame.to_spectra(model)
         ecg = cycles.signal(spectra)
-        if last:
-            break
-
         unexplained = power(cells - model)
         unexplained[QRS] += gain * level * QRS_SHARE + doubt * ~lone[:, None, None, None]
         noise = Noise(unexplained, cycles.seen, top_hz)
@@ -83,6 +81,13 @@ def fit(signal: Signal, present: Mask, places: Signal, shape: Samples, top_hz: f
             cycles.spectra(signal - ecg) + spectra * np.exp(-1j * shift[:, None, None] * frame.RADIANS)
         )
 
+    shared = in_field(cells - model, noise.level, cycles.seen, learnt, members.sum(axis=1), extent, top_hz)
+    model[QRS] += gain * (cells - model - shared)[QRS]
+    spectra = frame.to_spectra(model)
+    if not exact:
+        weight = cycles.seen / noise.level
+        spectra[~lone] = hedged(spectra, cells, weight, learnt, shape, cycles.places)[~lone]
+    ecg = cycles.signal(spectra + frame.to_spectra(shared) if shared.any() else spectra)
     reached = templates.reached(cells, noise.level, cycles.owned, members)
     return Fit(ecg * reached[:, None], reached, np.fft.irfft(frame.to_spectra(learnt)) * reached[:, None])
 

@@ -17,7 +17,7 @@ TAILS = 20.0
 """How sure the predicted level is, in independent values: a knock at a beat is no misfit."""
 APART = 0.1
 """The chance that a channel's misfit is a knock of its own, which the other channels do not share."""
-MARGIN = 1.3
+MARGIN = 1.6
 """The EMG is taken to be this much above its predicted level, since cutting it is the worse error."""
 
 

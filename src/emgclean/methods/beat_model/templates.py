@@ -7,7 +7,7 @@ from emgclean.methods.beat_model import frame
 from emgclean.methods.beat_model.frame import CENTRES_HZ, SHARE, TIMES_S, Blur, Cells, power
 
 EVIDENCE = Blur(least_s=0.02, values=1.2, bands=0.6)
-MARGINS = (1.0, 1.6)
+MARGINS = (1.25, 2.0)
 """How far above its error's power a cell must stand: within the QRS, and elsewhere."""
 VOUCHING = 40.0
 """The most that one cell counts, lest the QRS vouch for the noise far around it."""
