@@ -14,10 +14,20 @@ from emgclean.beats.tracking.matching import cut
 from emgclean.beats.tracking.search import RIVALRY, Track, capped, search
 from emgclean.beats.tracking.view import HALF, View
 
-BAR = 30.0
-BAR_PER_S = (0.4, 1.2)
-"""The merit that a heart must reach. The best track in plain EMG gains with the time searched, and
-more so in four channels, which knocks reach together, than in one."""
+BAR, BAR_PER_S = 30.0, 1.2
+"""The merit that a heart must reach. The best track in plain EMG gains with the time searched."""
+STEADY_BAR_PER_S = 4.1
+"""The same for the test by steadiness."""
+FOUR_VIEWS = 1.3
+"""How much higher both bars are in four channels or more, since knocks reach them together."""
+BY_CHANCE = 0.65
+"""The share of that bar which plain EMG usually reaches."""
+USUAL_CHANGE, LEAST_CHANGE = 0.06, 0.01
+"""From one log interval to the next: what chance gives a track, and what even a steady heart has."""
+STEADY_ODDS = 4.5
+"""The worth of a beat, in log odds, for each e-fold that a track is steadier than chance."""
+MOST_RIVALS = 0.55
+"""Steadiness counts only if rivals have less than this share of the odds: a motor unit is steady too."""
 CHANCE_ODDS = 0.5
 """What choosing its place alone earns a pulse, beyond the cost of its interval."""
 IN_STEP = (0.3, 0.72)
@@ -60,9 +70,18 @@ def find_heart(view: View, starts: list[Samples]) -> Verdict:
 def _evidence(view: View, track: Track | None) -> float:
     if track is None:
         return 0.0
-    merit = track.merit - (1 - RIVALRY) * capped(track.rivals).sum() - CHANCE_ODDS * len(track.places)
-    per_s = float(np.interp(len(view.y), (1, 4), BAR_PER_S))
-    return max(float(merit), 0) / (BAR + per_s * view.present.any(axis=0).sum() / view.rate)
+    seconds = view.present.any(axis=0).sum() / view.rate
+    odds, rivals, count = capped(track.odds).sum(), capped(track.rivals).sum(), len(track.places)
+    merit = track.merit - (1 - RIVALRY) * rivals - CHANCE_ODDS * count
+    higher = np.interp(len(view.y), (1, 4), (1, FOUR_VIEWS))
+    by_likeness = float(max(merit, 0) / (higher * (BAR + BAR_PER_S * seconds)))
+    if count < 6 or rivals > MOST_RIVALS * odds:
+        return by_likeness
+    # A faint heart among knocks has many rivals, but keeps better time than any track of knocks.
+    change = np.median(np.abs(np.diff(np.log(np.diff(track.places))))) + LEAST_CHANGE
+    steady = odds + STEADY_ODDS * (count - 3) * np.log(USUAL_CHANGE / change)
+    bar = higher * (BAR + STEADY_BAR_PER_S * seconds)
+    return max(by_likeness, min(float(steady / bar - BY_CHANCE) / (1 - BY_CHANCE), 2.0))
 
 
 def _is_movement(view: View, track: Track) -> bool:

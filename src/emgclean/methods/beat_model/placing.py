@@ -16,7 +16,7 @@ SHIFTS = np.arange(-60, 61)
 """In samples: 120 ms either way."""
 NEAR = 3
 """Within this many samples, the beat's own fit has made up for the shift already."""
-TEMPER = 0.35
+TEMPER = 0.45
 """The say of the likelihood. Real EMG is spikier than Gaussian noise, so it would be too sure."""
 LEAST_SPREAD = 6.0
 """Samples by which even the steadiest heart misses the middle between two beats."""
