@@ -148,7 +148,7 @@ def _nearest_samples(emg: _Source, found: Found) -> Samples:
     reach = round(CUT_S * emg.fs)
     steps = np.array(sorted(range(-reach, reach + 1), key=abs))
     near = np.clip(samples[:, None] + steps, 0, len(emg.x) - 1)
-    return near[np.arange(len(near)), emg.valid.any(axis=1)[near].argmax(axis=1)]
+    return near[np.arange(len(near)), emg.valid[near].any(axis=2).argmax(axis=1)]
 
 
 def _outside_gaps(emg: _Source, found: Found) -> Found:

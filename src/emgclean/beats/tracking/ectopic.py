@@ -35,7 +35,7 @@ FEWEST = 4
 
 def all_beats(view: View, track: Track) -> tuple[Samples, Signal]:
     """The places of the beats of every shape, and the log odds of some beat at every place."""
-    plain = track.places[track.odds >= min(0.5 * np.median(track.odds), 20)]
+    plain = track.places[track.odds >= min(0.5 * float(np.median(track.odds)), 20.0)]
     rest = without(view, plain)
     unknown = any_pulse(rest, track.stack.template)
     odd = peaks(unknown, CANDIDATE, apart=2 * HALF)

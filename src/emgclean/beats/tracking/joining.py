@@ -28,7 +28,7 @@ class Found:
     def none(cls) -> "Found":
         return cls(np.zeros(0), np.zeros(0, np.int64), np.zeros(0))
 
-    def only(self, which: np.ndarray) -> "Found":
+    def only(self, which: np.ndarray | np.bool_) -> "Found":
         return Found(self.centres[which], self.shape[which], self.confidence[which])
 
     def moved(self, samples: float) -> "Found":

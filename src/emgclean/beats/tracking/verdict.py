@@ -18,6 +18,8 @@ BAR, BAR_PER_S = 30.0, 1.2
 """The merit that a heart must reach. The best track in plain EMG gains with the time searched."""
 STEADY_BAR_PER_S = 4.1
 """The same for the test by steadiness."""
+STEADY_VIEWS = 2
+"""More channels show even a faint heart by likeness, and the steadiness of steps would mislead."""
 FOUR_VIEWS = 1.3
 """How much higher both bars are in four channels or more, since knocks reach them together."""
 BY_CHANCE = 0.65
@@ -70,12 +72,12 @@ def find_heart(view: View, starts: list[Samples]) -> Verdict:
 def _evidence(view: View, track: Track | None) -> float:
     if track is None:
         return 0.0
-    seconds = view.present.any(axis=0).sum() / view.rate
+    seconds = int(view.present.any(axis=0).sum()) / view.rate
     odds, rivals, count = capped(track.odds).sum(), capped(track.rivals).sum(), len(track.places)
     merit = track.merit - (1 - RIVALRY) * rivals - CHANCE_ODDS * count
-    higher = np.interp(len(view.y), (1, 4), (1, FOUR_VIEWS))
-    by_likeness = float(max(merit, 0) / (higher * (BAR + BAR_PER_S * seconds)))
-    if count < 6 or rivals > MOST_RIVALS * odds:
+    higher = float(np.interp(len(view.y), (1, 4), (1, FOUR_VIEWS)))
+    by_likeness = max(float(merit), 0.0) / (higher * (BAR + BAR_PER_S * seconds))
+    if len(view.y) > STEADY_VIEWS or count < 6 or rivals > MOST_RIVALS * odds:
         return by_likeness
     # A faint heart among knocks has many rivals, but keeps better time than any track of knocks.
     change = np.median(np.abs(np.diff(np.log(np.diff(track.places))))) + LEAST_CHANGE

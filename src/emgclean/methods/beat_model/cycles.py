@@ -33,7 +33,7 @@ class Cycles:
         self.owned = self.seen * self._owned[:, None, None, ::step]
         """The same, and only as far as the time is this beat's and not its neighbour's."""
 
-    def _cut(self, values: Signal) -> Signal:
+    def _cut(self, values: Signal | Mask) -> Signal:
         windows = np.lib.stride_tricks.sliding_window_view(values, frame.LENGTH, axis=1)
         return windows.transpose(1, 0, 2)[self._starts]
 
