@@ -25,7 +25,7 @@ CUT_S = 0.06
 """A beat whose centre lies this far inside a gap still shows at its edge."""
 LONE_EVIDENCE = 2.5
 """The evidence asked of a stretch when most others show no heart: many tries make a fluke likely."""
-NO_HEART = "No heartbeat was found, so the signal is unchanged."
+NO_HEART = "No heartbeat was found, so beat-model leaves the signal unchanged."
 MOVEMENT = (
     "Regular pulses that keep step with the muscle, or are too sharp for a heart, were taken for "
     "movement or stimulation and kept. If they are heartbeats, give an ECG lead or the beats."
@@ -86,7 +86,8 @@ def track_beats(
     if not len(found.centres):
         notes.append(NO_HEART)
     elif silent:
-        notes.append(f"No heartbeat was found {_in_words(silent, fs)}, so the signal is unchanged there.")
+        where = _in_words(silent, fs)
+        notes.append(f"No heartbeat was found {where}, so beat-model leaves the signal unchanged there.")
     if any(outcome.movement for outcome in outcomes):
         notes.append(MOVEMENT)
     if is_clockwork(found.centres / fs):
@@ -176,7 +177,7 @@ def _heartbeats(
 
 def _given(emg: _Source, given: Samples) -> Heartbeats:
     if not len(given):
-        return Heartbeats(origin="given", notes=["The list of beats is empty, so the signal is unchanged."])
+        return Heartbeats(origin="given", notes=["The list of beats is empty, so no beat is removed."])
     seen = [given[_within(given, part)] for part in emg.parts]
     sorted_ = [
         adopt(emg.view(part), (samples - part.start).astype(float))

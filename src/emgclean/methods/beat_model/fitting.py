@@ -6,7 +6,7 @@ import numpy as np
 
 from emgclean.arrays import Mask, Samples, Signal
 from emgclean.methods.beat_model import frame, templates
-from emgclean.methods.beat_model.cycles import Cycles
+from emgclean.methods.beat_model.cycles import Cycles, best_parting
 from emgclean.methods.beat_model.factors import shared_change
 from emgclean.methods.beat_model.field import in_field
 from emgclean.methods.beat_model.frame import QRS, QRS_SHARE, Cells, power
@@ -44,6 +44,8 @@ def fit(signal: Signal, present: Mask, places: Signal, shape: Samples, top_hz: f
     noise = Noise(power(cells), cycles.seen, top_hz)
     learnt = templates.learn(cells, cycles.owned / noise.level, members)
     noise = Noise(power(cells - _expected(learnt, shape, lone)), cycles.seen, top_hz)
+    parting = best_parting(places, templates.standing_out(cells, cycles.seen / noise.level, members))
+    cycles = Cycles(places, present, parting)
     shift_variance = 1.0
 
     for turn in range(ROUNDS):
@@ -75,7 +77,7 @@ def fit(signal: Signal, present: Mask, places: Signal, shape: Samples, top_hz: f
         unexplained[QRS] += gain * level * QRS_SHARE + doubt * ~lone[:, None, None, None]
         noise = Noise(unexplained, cycles.seen, top_hz)
         shift = np.clip(shift, -MOST_SHIFT, MOST_SHIFT)
-        cycles = Cycles(cycles.places - shift, present)
+        cycles = Cycles(cycles.places - shift, present, parting)
         # Each beat is seen with its neighbours taken away, and its model standing in where it was cut.
         cells = frame.to_cells(
             cycles.spectra(signal - ecg) + spectra * np.exp(-1j * shift[:, None, None] * frame.RADIANS)

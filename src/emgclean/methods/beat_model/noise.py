@@ -9,7 +9,7 @@ NEAR = Blur(least_s=0.03, values=1.5, bands=1.5)
 """Follows a knock or a burst, at the price of few values."""
 WIDE = Blur(least_s=0.12, values=4.0, bands=0.5)
 """Keeps each band's own level."""
-SHARES = (0.45, 0.3, 0.25)
+SHARES = (0.35, 0.35, 0.3)
 """The level is this mixture of the near mean, the wide mean, and the bands that the heart hardly reaches."""
 FOLLOW = 0.5
 """The power to which a surge in the high bands is taken to reach the low ones."""

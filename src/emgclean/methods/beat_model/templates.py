@@ -14,6 +14,7 @@ VOUCHING = 40.0
 STEADY, KIN = 0.06, 0.08
 """Spreads of the log interval: under which one template serves, and over which beats are kin."""
 KIN_MARGIN = 1.1
+"""The margin for what a beat's kin add to its template."""
 EXTENT = Blur(least_s=0.02, values=0.8, bands=0.7)
 ANY_SHAPE = Blur(least_s=0.035, values=0.8, bands=1.0)
 """Spreads the commonest template's power to where a beat of unknown shape may have its own."""
@@ -40,6 +41,11 @@ def _means(cells: Cells, weight: Signal, shares: Signal) -> tuple[Cells, Signal]
     summed = shares @ (weight * cells).view(np.float32).reshape(len(cells), -1)
     mean = summed.view(np.complex64).reshape(shape) / total
     return mean, power(mean) * total / SHARE
+
+
+def standing_out(cells: Cells, weight: Signal, members: Signal) -> Signal:
+    """[steps]: how far the commonest template stands above its error, over all channels and bands."""
+    return ((_means(cells, weight, members[:1])[1] - 1) * SHARE).sum(axis=(0, 1, 2))
 
 
 def kinship(places: Signal, members: Signal) -> Signal | None:
