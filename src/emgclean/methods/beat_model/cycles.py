@@ -39,7 +39,7 @@ class Cycles:
         self.owned = self.seen * self._owned[:, None, None, ::step]
         """The same, and only as far as the time is this beat's and not its neighbour's."""
 
-    def _cut(self, values: Signal | Mask) -> Signal:
+    def _cut(self, values: np.ndarray) -> np.ndarray:
         windows = np.lib.stride_tricks.sliding_window_view(values, frame.LENGTH, axis=1)
         return windows.transpose(1, 0, 2)[self._starts]
 
@@ -66,14 +66,14 @@ def best_parting(places: Signal, standing: Signal) -> float:
     interval_s = np.median(np.diff(places)) / frame.RATE_HZ
     total = np.cumsum(standing)
 
-    def held(parting: Signal | float) -> Signal:
+    def held(parting: Signal) -> Signal:
         after_s = np.maximum(parting * interval_s, interval_s + REACH_S[0])
         ends_s = [np.minimum(after_s, REACH_S[1]), after_s - interval_s]
         ends = np.interp(ends_s, frame.TIMES_S, total)
         # A wave in the fade is split between two templates.
         return ends[0] - ends[1] - np.interp(ends_s, frame.TIMES_S, standing).sum(axis=0)
 
-    gains = held(PARTINGS) - held(PARTING)
+    gains = held(PARTINGS) - held(np.array([PARTING]))
     return float(PARTINGS[gains.argmax()]) if gains.max() > STAYING else PARTING
 
 
