@@ -29,6 +29,8 @@ COLLIDING = 0.2
 """A shape that falls on the refractory time of other beats more often than this is not the heart's."""
 BESIDE, ALONE = 6.0, 12.0
 """The median log odds that a shape needs to be the heart's beside plain beats, and far from any."""
+LONGEST_PR_S = 0.33
+"""A pulse of another shape this soon before a plain beat is its P wave."""
 FEWEST = 4
 """A run of fewer beats, with silence on both sides, is a few knocks that happen to match."""
 
@@ -42,6 +44,7 @@ def all_beats(view: View, track: Track) -> tuple[Samples, Signal]:
     if not len(odd):
         return in_runs(view, track.places), track.scanned
 
+    p_waves = np.clip(plain[:, None] - np.arange(HALF, round(LONGEST_PR_S * RATE_HZ)), 0, None)
     far = np.where(_near(in_runs(view, track.places), len(unknown)), 0, np.inf).astype(np.float32)
     clutter = _clutter(unknown[odd], _distances(odd, plain))
     in_pause = _in_pauses(track, len(unknown)) & (unknown > 0)
@@ -54,6 +57,7 @@ def all_beats(view: View, track: Track) -> tuple[Samples, Signal]:
         likeness = np.median(Stack(rest, members).held_out_odds()) if len(members) > 2 else 0
         if likeness > BESIDE and _is_cardiac(rest, members, plain):
             odds = np.maximum(odds, scan(rest, template[None])[0] - COST - (0 if likeness > ALONE else far))
+    odds[p_waves] = track.scanned[p_waves]
     found = peaks(odds, COST)
     rhythm = rhythm_of(found, odds[found], odds, habits=True)
     return in_runs(view, best_sequences(odds[None], [rhythm], *bounds(view))[0]), odds

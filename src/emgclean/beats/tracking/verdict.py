@@ -96,7 +96,7 @@ def is_clockwork(times_s: Signal) -> bool:
     """Whether the pulses keep a machine's time. A living heart's intervals wander."""
     if len(times_s) < 8:
         return False
-    counts = np.cumsum(np.round(np.diff(times_s) / max(np.median(np.diff(times_s)), 1e-3)))
+    counts = np.cumsum(np.round(np.diff(times_s) / max(float(np.median(np.diff(times_s))), 1e-3)))
     drift_s = times_s[1:] - times_s[0] - counts * (times_s[-1] - times_s[0]) / counts[-1]
     return bool(np.median(np.abs(drift_s - np.median(drift_s))) < CLOCK_S)
 
@@ -119,10 +119,9 @@ def in_step(view: View, places: Samples) -> float:
 
 def is_sharp(view: View, places: Samples, share: float = 1.0) -> bool:
     """Whether the pulses add more power above the QRS band than `share` of that in it, as a muscle does."""
-    aside = np.concatenate([places - 2 * HALF, places + 2 * HALF])
 
     def gained(power: np.ndarray) -> np.ndarray:
-        at, beside = (np.median(cut(power, where).mean(axis=2), axis=1) for where in (places, aside))
-        return np.maximum(at - 1.5 * beside, 0)
+        before, at, after = (cut(power, places + side * 2 * HALF).mean(axis=2) for side in (-1, 0, 1))
+        return np.maximum(np.median(at - 1.5 * (before + after) / 2, axis=1), 0)
 
     return bool(gained(view.muscle).sum() > share * gained(view.band**2).sum() > 0)

@@ -68,8 +68,8 @@ def best_parting(places: Signal, standing: Signal) -> float:
 
     def held(parting: Signal) -> Signal:
         after_s = np.maximum(parting * interval_s, interval_s + REACH_S[0])
-        ends_s = [np.minimum(after_s, REACH_S[1]), after_s - interval_s]
-        ends = np.interp(ends_s, frame.TIMES_S, total)
+        ends_s = np.stack([np.minimum(after_s, REACH_S[1]), after_s - interval_s])
+        ends = np.asarray(np.interp(ends_s, frame.TIMES_S, total))
         # A wave in the fade is split between two templates.
         return ends[0] - ends[1] - np.interp(ends_s, frame.TIMES_S, standing).sum(axis=0)
 

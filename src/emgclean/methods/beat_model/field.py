@@ -24,11 +24,11 @@ SHARED_HIGH = (0.75, 0.5)
 """The same for how much they share from 60 Hz up, relative to how much below 40 Hz."""
 POOL = Blur(least_s=0.03, values=1.5, bands=1.0)
 BURST = Blur(least_s=0.05, values=1.0, bands=1.0)
-CHANCE = (0.2, 0.4)
+CHANCE = (0.3, 0.4)
 """The agreement that chance gives after each of those two means."""
 MUSCLE_MARGIN = 1.3
 """A muscle is shared a little more in the low bands than in the highest, which are the ones measured."""
-MOST = (0.7, 0.5)
+MOST = (0.6, 0.5)
 """The most that is taken for the heart's: shares of the cycle's mean power, and of the QRS's own."""
 LEAST_OWN = 0.2
 """The least share of a channel's level that is its own EMG."""
@@ -57,7 +57,7 @@ def in_field(
 
     burst = BURST.in_time(agreement[:, high[-2:]].mean(axis=1, keepdims=True)) - CHANCE[1]
     muscle = np.maximum(burst, max(by_band[high[-2:]].mean(), 0))
-    size = np.maximum(POOL(agreement) - CHANCE[0] - MUSCLE_MARGIN * muscle, 0) / POOL(sensitivity)
+    size = np.maximum(POOL(agreement) - CHANCE[0] - MUSCLE_MARGIN * muscle, 0) / sensitivity
     most = np.full_like(size, MOST[0] * power(templates[0, :, :5]).sum(axis=0).mean())
     most[frame.QRS] += MOST[1] * extent.sum(axis=1)
     size = trust * np.minimum(size, most / (axes**2).sum())
