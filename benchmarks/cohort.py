@@ -212,7 +212,8 @@ class Benchmarks:
         yield Row(
             f"two cores against one, on {self.recordings:,} recordings",
             "at least 1.7 times faster",
-            f"{one.wall_s / two.wall_s:.2f} times: {two.wall_s:.0f} s against {one.wall_s:.0f} s",
+            f"{one.wall_s / two.wall_s:.2f} times: {two.wall_s:.0f} s against {one.wall_s:.0f} s "
+            f"({two.cpu_s:.0f} s of CPU time against {one.cpu_s:.0f} s)",
             one.wall_s >= 1.7 * two.wall_s,
         )
 
