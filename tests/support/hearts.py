@@ -1,0 +1,53 @@
+"""Signals with a known heart, or with none, and the measures that the tests of beat-model share."""
+
+import numpy as np
+
+from emgclean.filters.butterworth import bandpass
+from emgclean.simulate.mixture import simulate
+from emgclean.simulate.muscle import muscle_noise
+
+FS = 1000
+MOVEMENTS = {  # Hz, and the share of each cycle that the muscle works
+    "walking": (0.95, 0.35),
+    "heel strikes": (1.8, 0.35),
+    "cycling": (1.3, 0.35),
+    "jerks": (1.2, 0.12),
+    "tremor": (5.0, 0.5),
+}
+
+
+def mixture(heart=None, channels=4, ratio_db=0, seconds=20, fs=FS, seed=0):
+    return simulate(seconds, fs, channels, ratio_db=ratio_db, heart=heart, spread_deg=40, seed=seed)
+
+
+def movement(kind, channels=4, seconds=20, seed=0):
+    """Rhythmic EMG with no heart in it."""
+    rng = np.random.default_rng(seed)
+    hertz, duty = MOVEMENTS[kind]
+    times_s = np.arange(seconds * FS) / FS
+    cycles = np.cumsum(hertz * (1 + 0.02 * np.sin(0.9 * times_s + seed))) / FS
+    phases = (cycles[:, None] + rng.random(channels)) % 1
+    x = muscle_noise(len(times_s), FS, channels, rng) * (
+        0.1 + np.sin(np.pi * np.minimum(phases / duty, 1)) ** 2
+    )
+    if kind == "heel strikes":
+        strikes = np.diff(np.floor(cycles), prepend=0) * rng.normal(1, 0.2, len(cycles))
+        for channel in range(channels):
+            ring = np.exp(-times_s[:200] / 0.035) * np.sin(2 * np.pi * rng.uniform(10, 22) * times_s[:200])
+            x[:, channel] += rng.uniform(1.5, 4) * np.convolve(strikes, ring)[: len(x)]
+    return bandpass(x, FS, 10, 450)
+
+
+def snr(truth, estimate):
+    """In dB, for each channel."""
+    return 10 * np.log10(np.sum(truth**2, axis=0) / np.sum((estimate - truth) ** 2, axis=0))
+
+
+def wrong_beats(true, found, length, fs=FS):
+    """How many are missed, and how many false. Those that an end cuts may go either way."""
+
+    def alone(these, those):
+        these = these[(these > 0.1 * fs) & (these < length - 0.1 * fs)]
+        return int(np.sum(np.abs(these[:, None] - those).min(axis=1, initial=length) > 0.075 * fs))
+
+    return alone(true, found), alone(found, true)
