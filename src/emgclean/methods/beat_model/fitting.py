@@ -7,6 +7,7 @@ import numpy as np
 from emgclean.arrays import Mask, Samples, Signal
 from emgclean.methods.beat_model import frame, templates
 from emgclean.methods.beat_model.cycles import Cycles, best_parting
+from emgclean.methods.beat_model.edges import transients
 from emgclean.methods.beat_model.factors import shared_change
 from emgclean.methods.beat_model.field import in_field
 from emgclean.methods.beat_model.frame import QRS, QRS_SHARE, Cells, power
@@ -90,6 +91,7 @@ def fit(signal: Signal, present: Mask, places: Signal, shape: Samples, top_hz: f
         weight = cycles.seen / noise.level
         spectra[~lone] = hedged(spectra, cells, weight, learnt, shape, cycles.places)[~lone]
     ecg = cycles.signal(spectra + frame.to_spectra(shared) if shared.any() else spectra)
+    ecg += transients(signal - ecg, ecg, present)
     reached = templates.reached(cells, noise.level, cycles.owned, members)
     return Fit(ecg * reached[:, None], reached, np.fft.irfft(frame.to_spectra(learnt)) * reached[:, None])
 
