@@ -105,13 +105,14 @@ def test_a_reflex_burst_on_a_beat_keeps_its_size_and_onset():
     assert np.median(np.abs(delays_ms)) <= 3
 
 
+@pytest.mark.parametrize("filtered", [np.asarray, lambda x: condition(x, FS)], ids=["as cut", "conditioned"])
 @pytest.mark.parametrize("inside_ms", [-10, 0, 20, 60])
-def test_beats_that_both_ends_cut(inside_ms):
+def test_beats_that_both_ends_cut(inside_ms, filtered):
     made = mixture(ratio_db=-5, seconds=12)
     rows = slice(made.beats[1] - inside_ms, made.beats[-2] + inside_ms)
-    left = remove_ecg(made.x[rows], FS).emg - made.emg[rows]
+    left = remove_ecg(filtered(made.x[rows]), FS).emg - filtered(made.emg[rows])
     for end in (slice(200), slice(-200, None)):
-        assert np.sum(left[end] ** 2) < 0.1 * np.sum(made.ecg[rows][end] ** 2)
+        assert np.sum(left[end] ** 2) < 0.05 * np.sum(made.ecg[rows][end] ** 2)
 
 
 @pytest.mark.parametrize("sudden", [True, False])
