@@ -6,6 +6,7 @@ import pytest
 from support.studies import settings_for
 
 from emgclean.errors import Refused
+from emgclean.pipeline import unlisted
 from emgclean.pipeline.entry import Entry
 from emgclean.pipeline.folder import workflow_root
 from emgclean.pipeline.paths import located
@@ -133,10 +134,32 @@ def test_a_folders_own_sheet_is_used_and_what_it_leaves_out_is_named(folder):
     (folder / "raw" / "new.csv").write_text("x")
     study = gather(settings_for(folder, folder / "out", fs=1000, channels=["c"]), folder / "out")
     assert [(entry.fs, entry.channels) for entry in study.entries] == [(2148.5, "a,b"), (1000, ["c"])]
-    assert "leaves out 1 of the folder's files (new.csv)" in study.notices[0]
+    assert "leaves out 1 of the folder's files (raw/new.csv)" in study.notices[0]
+
+
+@pytest.mark.parametrize("subjects", [["s1"], ["s1", "s2"]])
+def test_a_new_subjects_files_are_named_though_the_sheet_lies_elsewhere(folder, subjects, monkeypatch):
+    def put(name):
+        (folder.parent / "exports" / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder.parent / "exports" / name).write_text("x")
+
+    for subject in subjects:
+        put(f"{subject}/a.csv")
+    sheet = saved(folder, [ROWS[0][:3], *([name, name, f"../exports/{name}/a.csv"] for name in subjects)])
+    settings = settings_for(sheet, folder / "out")
+    assert gather(settings, folder / "out").notices == []
+    for name in ("s1/b.CSV", "s3/a.csv", "s3/protocol.txt"):
+        put(name)
+    (notice,) = gather(settings, folder / "out").notices
+    assert f"leaves out 2 of the files in {folder.parent / 'exports'} (s1/b.CSV, s3/a.csv)" in notice
+
+    monkeypatch.setattr(unlisted, "NAMES_PER_ROW", 0)
+    monkeypatch.setattr(unlisted, "SPARE_NAMES", 3)
+    assert gather(settings, folder / "out").notices == []
 
 
 def test_subjects_that_differ_unseen_are_one_and_those_that_look_alike_are_pointed_out(folder):
+    (folder / "raw" / "Zoé 1.csv").unlink()
     subjects = ["S 1", "S\u00a01", "s01", "s10"]
     rows = [ROWS[0][:3], *([f"r{index}", subject, "raw/rest.csv"] for index, subject in enumerate(subjects))]
     study = gather(settings_for(saved(folder, rows), folder / "out"), folder / "out")

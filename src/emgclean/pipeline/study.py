@@ -7,13 +7,11 @@ from pathlib import Path
 
 from emgclean.errors import Refused
 from emgclean.formats.finding import find_recordings
-from emgclean.pipeline import folder
+from emgclean.pipeline import folder, unlisted
 from emgclean.pipeline.entry import Entry
 from emgclean.pipeline.settings import Settings
 from emgclean.pipeline.sheet import SUFFIXES, is_sheet, read_sheet
 from emgclean.spelling import suggest
-
-MOST_NAMED = 3
 
 
 @dataclass(frozen=True)
@@ -40,7 +38,9 @@ def gather(settings: Settings, out: Path) -> Study:
             "Its paths start at its own folder. If the data is on another disk, connect it."
         )
     if sheet and sheet != data:
-        notices.append(f"The recordings are those that {sheet} lists.{_unlisted(data, entries, out)}")
+        notices.append(unlisted.in_folder(data, sheet, entries, out))
+    elif sheet:
+        notices += unlisted.beside_listed(sheet, entries, out)
     for entry in entries:
         entry.fs = entry.fs or settings.fs
         entry.channels = entry.channels or settings.channels
@@ -75,18 +75,6 @@ def sheet_of(data: Path) -> Path | None:
             f"{data} holds both {sheets[0].name} and {sheets[1].name}. Give the one to use as the data."
         )
     return sheets[0] if sheets else None
-
-
-def _unlisted(data: Path, entries: list[Entry], out: Path) -> str:
-    listed = {path for entry in entries for path in entry.files()}
-    try:
-        others = [one.path for one in find_recordings(data, [out]) if str(one.path.absolute()) not in listed]
-    except Refused:  # Two files whose names collide: the sheet is how a user resolves that.
-        return ""
-    names = ", ".join(path.name for path in others[:MOST_NAMED]) + ", ..." * (len(others) > MOST_NAMED)
-    return (
-        f" It leaves out {len(others)} of the folder's files ({names}): add rows for them." if others else ""
-    )
 
 
 def _lookalikes(entries: list[Entry]) -> list[str]:
