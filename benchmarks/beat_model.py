@@ -36,26 +36,29 @@ def run(data: Path, *command: str) -> subprocess.CompletedProcess[str]:
     return subprocess.run(command, env=environment, text=True, capture_output=True)
 
 
-def scores(data: Path, python: str, *options: str) -> tuple[list[list[str]], bool]:
-    """The scorecard's rows, and whether it exited with 0."""
+def scores(data: Path, python: str, *options: str) -> tuple[dict[tuple[str, str], list[str]], bool]:
+    """The scorecard's rows by suite and ratio, and whether it exited with 0."""
     done = run(data, python, str(data / "scorecard.py"), *options)
-    rows = [row for line in done.stdout.splitlines()[1:] if len(row := line.split()) == 8 and "<" not in line]
-    if not rows:
-        sys.exit(done.stderr)
-    return rows, not done.returncode
+    if done.stderr:
+        print(*options, "ended with:", done.stderr.splitlines()[-1], file=sys.stderr)
+    rows = [line.split() for line in done.stdout.splitlines()[1:] if "<" not in line]
+    return {(row[0], row[1]): row for row in rows if len(row) == 8}, not done.returncode
 
 
 def scorecard(data: Path, peer: str) -> bool:
     ours = [scores(data, sys.executable, "--check", "--seed", str(seed)) for seed in range(3)]
-    others = {
-        name: scores(data, sys.executable, "--method", name)[0] for name in ("highpass", "local-lowpass")
-    }
-    others["ReSurfEMG"] = scores(data, peer, "--call", PEER)[0]
+    methods = ("highpass", "local-lowpass")
+    others = {name: scores(data, sys.executable, "--method", name)[0] for name in methods}
+    others["ReSurfEMG"] = {}
+    # A suite at a time, so that an error in one costs no other.
+    for suite in dict.fromkeys(suite for suite, _ in ours[0][0]):
+        others["ReSurfEMG"] |= scores(data, peer, "--call", PEER, "--suite", suite)[0]
     print("| suite | ratio |", " | ".join(others), "| beat-model | its 10th percentile | its beat F1 |")
-    for number, rows in enumerate(zip(*(rows for rows, _ in ours), strict=True)):
-        spans = [sorted((row[column] for row in rows), key=float) for column in (2, 3, 6)]
+    for key in ours[0][0]:
+        spans = [sorted((rows[key][column] for rows, _ in ours), key=float) for column in (2, 3, 6)]
         cells = [span[0] if span[0] == span[-1] else f"{span[0]} to {span[-1]}" for span in spans]
-        print("|", " | ".join([*rows[0][:2], *(other[number][2] for other in others.values()), *cells]), "|")
+        theirs = [rows[key][2] if key in rows else "error" for rows in others.values()]
+        print("|", " | ".join([*key, *theirs, *cells]).replace("nan", ""), "|")
     print("Every target met on seeds 0, 1 and 2:", [met for _, met in ours])
     return all(met for _, met in ours)
 
