@@ -115,6 +115,12 @@ def test_given_beats_replace_detection_and_none_means_no_heart(mixture, method):
     assert len(out.beats) == 0
 
 
+def test_a_beat_that_is_given_twice_a_few_samples_apart_gets_a_note(mixture):
+    assert remove_ecg(mixture.x, 1000, "template", beats=[500, 1300, 2100]).notes == []
+    (note,) = remove_ecg(mixture.x, 1000, "template", beats=[500, 1300, 1304, 2100]).notes
+    assert "within 0.1 s, first at 1.300 s" in note
+
+
 def test_a_low_rate_gets_a_note():
     assert "most of the EMG band is missing" in " ".join(remove_ecg(simulate(5, 250).x, 250).notes)
     assert remove_ecg(simulate(5, 500).x, 500, "highpass").notes == []
@@ -137,6 +143,7 @@ def test_a_low_rate_gets_a_note():
         ({"reference": np.ones(4999)}, "one ECG lead of 5000 samples"),
         ({"reference": np.ones((5000, 2))}, "one ECG lead"),
         ({"beats": [0.5, 1.3]}, r"times \* fs"),
+        ({"beats": [1, 2, 3, 4]}, r"times \* fs"),
         ({"beats": [10, 5000]}, "from 0 to 4999"),
         ({"beats": [-1]}, "sample -1"),
         ({"beats": np.ones((3, 2))}, "list of sample indexes"),

@@ -10,6 +10,8 @@ from emgclean.errors import Refused
 
 LOWEST_RATE_HZ = 200.0
 HIGHEST_RATE_HZ = 1e6
+CLOSEST_BEATS_S = 0.1
+"""No heart beats twice within this, so two such beats are one marked twice, or in the wrong unit."""
 
 
 def checked_rate(fs: Any) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 
 from emgclean.arrays import Mask, Samples, Signal
 from emgclean.errors import Refused
-from emgclean.filters.checks import as_floats, channel_label, checked_rate, checked_signal
+from emgclean.filters.checks import CLOSEST_BEATS_S, as_floats, channel_label, checked_rate, checked_signal
 from emgclean.filters.runs import runs, spans_in_words
 
 SHORTEST_S = 2.0
@@ -107,7 +107,7 @@ def prepare(
     )
 
 
-def checked_beats(beats: Any, length: int) -> Samples:
+def checked_beats(beats: Any, length: int, fs: float) -> Samples:
     """A user's beats as sorted, distinct sample indexes."""
     values = as_floats(beats, "beats")
     if values.ndim == 0 or values.size != max(values.shape) * bool(values.size):
@@ -120,7 +120,18 @@ def checked_beats(beats: Any, length: int) -> Samples:
             f"beats holds sample {outside[0]:.0f}, but the recording's samples run from 0 to {length - 1}. "
             "Check that the beats belong to this recording, at this rate."
         )
-    return np.unique(np.rint(values).astype(np.int64))
+    samples = np.unique(np.rint(values).astype(np.int64))
+    if len(samples) > 2 and len(too_close(samples, fs)) == len(samples) - 1:
+        raise Refused(
+            f"Every one of the beats follows another within {CLOSEST_BEATS_S:g} s, so they are not the "
+            "sample indexes of a heart. For times in seconds, give np.round(times * fs)."
+        )
+    return samples
+
+
+def too_close(beats: Samples, fs: float) -> Samples:
+    """Those of the sorted beats that the next follows sooner than any heart can."""
+    return beats[:-1][np.diff(beats) < CLOSEST_BEATS_S * fs]
 
 
 def _distinct(columns: Signal, names: Sequence[str] | None, warnings: list[str]) -> tuple[Samples, Samples]:

@@ -9,7 +9,8 @@ import numpy as np
 from emgclean.arrays import Samples, Signal, Table
 from emgclean.beats.chain import Chain, ChainSettings
 from emgclean.errors import Lacking
-from emgclean.methods.preparation import Prepared, checked_beats, prepare
+from emgclean.filters.checks import CLOSEST_BEATS_S
+from emgclean.methods.preparation import Prepared, checked_beats, prepare, too_close
 from emgclean.methods.registry import DEFAULT, Method, lookup
 from emgclean.methods.scene import Estimate, Scene
 from emgclean.parameters import Parameters
@@ -75,7 +76,7 @@ def chain_of(
         prepared.fs,
         valid=prepared.valid,
         reference=prepared.reference,
-        given=None if beats is None else checked_beats(beats, len(prepared.x)),
+        given=None if beats is None else checked_beats(beats, len(prepared.x), prepared.fs),
         settings=settings,
         stored=stored,
     )
@@ -88,6 +89,11 @@ def run_method(prepared: Prepared, method: Method, settings: Parameters, chain: 
     notes = list(prepared.notes)
     if chain.given is not None and not uses_beats:
         notes.append(f"The method '{method.name}' does not use beats, so the given ones change nothing.")
+    elif chain.given is not None and len(close := too_close(chain.given, prepared.fs)):
+        notes.append(
+            f"Two given beats lie within {CLOSEST_BEATS_S:g} s, first at {close[0] / prepared.fs:.3f} s. "
+            "Each is taken for a beat, which spoils the result there: give every beat once."
+        )
     if prepared.x.shape[1]:
         scene = Scene(
             prepared.x,

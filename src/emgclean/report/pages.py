@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from emgclean.arrays import Table
+from emgclean.filters.checks import CLOSEST_BEATS_S
 from emgclean.methods.registry import lookup
 from emgclean.metrics.beat_checks import LEAST_CONFIDENCE
-from emgclean.pipeline.stages.given import CLOSEST_S
 from emgclean.pipeline.task import Task
 from emgclean.report import packing
 from emgclean.report.concern import concern
@@ -97,7 +97,7 @@ def _with_signals(task: Task, stored: Stored, values: dict[str, Any]) -> bytes:
         "confidence": numbers(beats["confidence"]),
         "sureConfidence": LEAST_CONFIDENCE,
         "fused": [] if len(beats["sample"]) else stored.events("fuse").tolist(),
-        "closestS": CLOSEST_S,
+        "closestS": CLOSEST_BEATS_S,
         "longestS": LONGEST_INTERVAL_S,
         "source": selection["source"][selection["chosen"]][0].item() if selection else None,
         "windowed": [method for method in stored.methods if "windows" in lookup(method).uses],

@@ -8,12 +8,11 @@ import numpy as np
 
 from emgclean.arrays import Samples
 from emgclean.errors import Refused
+from emgclean.filters.checks import CLOSEST_BEATS_S
 from emgclean.pipeline.task import Task
 
 BLANK = b"\xef\xbb\xbf \t\r\n"
 """All that an editor leaves in a file that was emptied."""
-CLOSEST_S = 0.1
-"""No heart beats twice within this, so two such rows are one beat clicked twice, or the wrong unit."""
 
 
 def given_beats(task: Task) -> Samples | None:
@@ -49,8 +48,10 @@ def read_beats(path: Path, fs: float, samples: int) -> Samples:
                 "Give seconds from its start, and check that the file belongs to this recording."
             )
     beats = np.unique(np.minimum(np.rint(np.array(times_s) * fs), samples - 1)).astype(np.int64)
-    if len(close := beats[:-1][np.diff(beats) < CLOSEST_S * fs]):
-        raise Refused(f"{path} has two beats within {CLOSEST_S:g} s, at {close[0] / fs:.3f} s. Delete one.")
+    if len(close := beats[:-1][np.diff(beats) < CLOSEST_BEATS_S * fs]):
+        raise Refused(
+            f"{path} has two beats within {CLOSEST_BEATS_S:g} s, at {close[0] / fs:.3f} s. Delete one."
+        )
     return beats
 
 
