@@ -17,6 +17,8 @@ from emgclean.formats.spans import when
 
 SAME_RATE = 1e-7
 """Relative. Rates this near are one rate, written with a different number of digits."""
+ROUNDED_RATE = 0.01
+"""Relative. A user's rate further from the file's is no rounding of it, and may be meant for another file."""
 RAGGED_END_S = 0.03
 """Devices stop each channel on a whole packet, so their ends differ by up to this without a fault."""
 MOST_FLOAT64_VALUES = 1 << 25
@@ -101,7 +103,8 @@ def choose_timebase(roles: Roles, user_fs: float | None) -> Timebase:
     if user_fs is None:
         timebase.warnings += clock.warnings
     elif clock.fs is not None and abs(user_fs / clock.fs - 1) > SAME_RATE:
-        timebase.notes.append(f"The file says {clock.fs:.10g} Hz; your rate of {user_fs:.10g} Hz was used.")
+        told = timebase.warnings if abs(user_fs / clock.fs - 1) > ROUNDED_RATE else timebase.notes
+        told.append(f"The file says {clock.fs:.10g} Hz; your rate of {user_fs:.10g} Hz was used.")
     _tell_of_resampling(timebase, everything)
     _tell_of_stretches(timebase, gaps)
     return timebase

@@ -5,6 +5,12 @@ from typing import Literal, NamedTuple
 
 from emgclean.pipeline.ledger import Outcome
 
+FOR_ONE_RECORDING = {
+    "(--fs)": "(in its row of the sheet, or with --fs for all recordings)",
+    "(--channels)": "(in its row of the sheet, or with --channels for all recordings)",
+}
+"""A reader's remedy names a flag. In a study, the flag would also change the files that are read rightly."""
+
 
 class Verdict(NamedTuple):
     status: Literal["ok", "warning", "failed"]
@@ -17,7 +23,7 @@ def verdict(outcomes: Mapping[str, Outcome]) -> Verdict:
     failures: list[str] = []
     warnings: list[str] = []
     for step, outcome in outcomes.items():
-        warnings += outcome.warnings
+        warnings += map(_for_a_study, outcome.warnings)
         if outcome.status not in ("ok", "skipped"):
             declined = step.startswith("cancel/") and outcome.status in ("lacking", "refused")
             harmless = (declined and cleaned) or step == "pages"
@@ -32,7 +38,13 @@ def verdict(outcomes: Mapping[str, Outcome]) -> Verdict:
 def failure_in_words(step: str, outcome: Outcome) -> str:
     """With the step's name, unless the message is about the user's file or names the method itself."""
     plain = outcome.status == "lacking" or (outcome.status == "refused" and "/" not in step)
-    return outcome.message if plain else f"{step}: {outcome.message}"
+    return _for_a_study(outcome.message) if plain else f"{step}: {outcome.message}"
+
+
+def _for_a_study(text: str) -> str:
+    for flag, remedy in FOR_ONE_RECORDING.items():
+        text = text.replace(flag, remedy)
+    return text
 
 
 def _sentence(text: str) -> str:
