@@ -52,3 +52,13 @@ def test_an_installation_that_snakemake_could_not_run_is_named(tmp_path):
     said = emgclean("run", "data", "-o", "out", cwd=tmp_path, env=environment, expect=2)
     assert "Install it in another folder" in said
     assert not (tmp_path / "out").exists()
+
+
+def test_a_config_in_the_folder_given_as_data_is_not_ignored_in_silence(tmp_path, monkeypatch, capsys):
+    write_recording(tmp_path / "study/a.csv")
+    (tmp_path / "study/config.yaml").write_text("methods: [highpass]")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "argv", ["emgclean", "run", "study", "-o", "out", "--dry-run"])
+    with pytest.raises(SystemExit):
+        main()
+    assert "is not read. To use its settings, run: emgclean run study/config.yaml" in capsys.readouterr().out

@@ -60,3 +60,8 @@ def test_companions_of_a_wfdb_record(tmp_path):
     assert companions(header) == [tmp_path / "record.dat"]
     assert companions(tmp_path / "record.dat") == [header]
     assert companions(tmp_path / "record.csv") == []
+
+
+def test_the_demos_files_are_grouped_by_subject_without_their_sheet(tmp_path):
+    touch(tmp_path, "sim01_065N.parquet", "sim01_100N.parquet", "sim02_065N.parquet")
+    assert [found.subject for found in find_recordings(tmp_path)] == ["sim01", "sim01", "sim02"]

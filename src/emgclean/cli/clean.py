@@ -21,7 +21,7 @@ LONG_WORK_VALUES = 20_000_000
 def clean(
     file: Annotated[Path, typer.Argument(help="The recording, in any format that emgclean reads.")],
     out: Annotated[
-        Path, typer.Option("--out", "-o", help="The file to write: .parquet, .csv, .edf or .mat.")
+        Path, typer.Option("--output", "-o", help="The file to write: .parquet, .csv, .edf or .mat.")
     ],
     fs: Annotated[
         float | None, typer.Option(metavar="HZ", help="The sampling rate. It wins over the file's.")

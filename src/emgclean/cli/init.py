@@ -28,7 +28,7 @@ def init(
         if path.exists():
             raise Refused(
                 f"{path} is there already, and is left as it is. To add recordings, give each a row in the "
-                "sheet. To start anew, move the file away, or give a folder after -o."
+                "sheet. For rows to copy, or to start anew, give another folder after -o."
             )
     if output.exists() and not output.is_dir():
         raise Refused(f"{output} is a file. Give a folder after -o.")

@@ -1,6 +1,7 @@
 """`emgclean run` and `emgclean demo`."""
 
 import json
+import shlex
 import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -53,6 +54,8 @@ def run(
     from emgclean.pipeline.settings import anchored, checked_settings, merged, read_config
 
     is_config = data.suffix.lower() in (".yaml", ".yml")
+    if (config := data / "config.yaml").is_file():
+        say(f"{config} is not read. To use its settings, run: emgclean run {shlex.quote(str(config))}")
     typed, arguments = _parted(snakemake_args or [])
     flags = {"output": output, "fs": fs, "channels": channels, "reference": reference, "methods": methods}
     typed |= {name: value for name, value in flags.items() if value is not None}

@@ -123,7 +123,7 @@ def _describe(path: Path, parts: tuple[str, ...]) -> Found:
         dataset = [part for part in parts[:-1] if not re.match(r"emg$|ses-|sub-", part)]
         return Found(path, safe_id("_".join([*dataset, stem[:-4]])), entities.get("sub", stem), factors)
     # A folder to each subject is the commonest layout. In a flat folder, nothing says who is who.
-    named = re.match(r"(?i)(sub(ject|j)?|participant|patient|[sp])[-_ ]?\d+(?![^-_ .])", stem)
+    named = re.match(r"(?i)(sub(ject|j)?|participant|patient|sim|[sp])[-_ ]?\d+(?![^-_ .])", stem)
     subject = parts[0] if len(parts) > 1 else named[0] if named else stem
     return Found(path, safe_id("_".join([*parts[:-1], stem])), subject.encode(errors="replace").decode())
 
