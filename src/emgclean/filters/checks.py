@@ -16,7 +16,7 @@ CLOSEST_BEATS_S = 0.1
 
 def checked_rate(fs: Any) -> float:
     try:
-        rate = float(fs)
+        rate = float(np.squeeze(fs))  # scipy's loadmat gives a number as [[1000.0]]
     except (TypeError, ValueError):
         raise Refused(f"The sampling rate is {fs!r}. Give it as a number of samples per second.") from None
     if not 0 < rate <= HIGHEST_RATE_HZ:

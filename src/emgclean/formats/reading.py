@@ -40,15 +40,23 @@ def read(
     Raises:
         ValueError: The file cannot be read, or is ambiguous. The message gives the cause and the remedy.
     """
+    if not isinstance(path, str | os.PathLike):
+        raise Refused(f"read takes the path of one file, and was given a {type(path).__name__}.")
     file = Path(path)
+    if not os.path.lexists(file):  # No shell has expanded the ~ of a path typed in Python.
+        file = Path(os.path.expanduser(file))  # noqa: PTH111
+    if not file.name:
+        raise Refused(f"'{path}' is a folder. Give one file.")
     try:
-        user_fs = _checked_rate(fs)
+        user_fs, wanted = _checked_rate(fs), _names(channels)
+        if not isinstance(reference, str | None):
+            raise Refused(f"reference is {reference!r}, but must be the ECG lead's name, or 'none'.")
         # Damaged files hold any bit pattern, and what is not finite becomes a gap.
         with np.errstate(all="ignore"):
             source = registry.load(file)
             _name_channels(source)
             apply_sidecars(file, source)
-            return _assemble(source, user_fs, None if channels is None else _names(channels), reference)
+            return _assemble(source, user_fs, wanted, reference)
     except Refused as refusal:
         raise Refused(f"{file.name or file}: {refusal}") from refusal.__cause__
     except FileNotFoundError:
@@ -57,15 +65,18 @@ def read(
         raise Refused(f"{file}: it cannot be opened ({error.strerror}). Give one readable file.") from None
 
 
-def _names(channels: str | Sequence[str]) -> str | list[str]:
-    return channels if isinstance(channels, str) else list(channels)
+def _names(channels: str | Sequence[str] | None) -> str | list[str] | None:
+    try:
+        return channels if isinstance(channels, str | None) else list(channels)
+    except TypeError:
+        raise Refused(f"channels is {channels!r}, but must be a list of the channels' names.") from None
 
 
 def _checked_rate(fs: float | None) -> float | None:
     if fs is None:
         return None
     try:
-        rate = float(fs)
+        rate = float(np.squeeze(fs))
     except (TypeError, ValueError):
         rate = math.nan
     if not (math.isfinite(rate) and rate > 0):
