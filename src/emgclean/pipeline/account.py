@@ -64,9 +64,11 @@ def opening(plan: Plan, run: Run) -> list[str]:
 
 def tally(standing: Standing) -> str:
     statuses = Counter(one.status for one in standing.verdicts.values())
-    noun = "simulated recording" if standing.simulated else "recording"
+    total, simulated = len(standing.verdicts), standing.simulated
+    noun = "simulated recording" if 0 < simulated == total else "recording"
+    some = f" ({simulated:,} simulated)" * (0 < simulated < total)
     return (
-        f"{counted(len(standing.verdicts), noun)}: {statuses['ok']:,} ok, "
+        f"{counted(total, noun)}{some}: {statuses['ok']:,} ok, "
         f"{statuses['warning']:,} with a warning, {statuses['failed']:,} failed."
     )
 

@@ -32,7 +32,8 @@ class Standing:
     failures: list[Failure]
     verdicts: dict[str, Verdict]
     """Of the recordings that wait for nothing."""
-    simulated: bool
+    simulated: int
+    """How many of those say that they are simulated."""
 
     @property
     def complete(self) -> bool:
@@ -55,7 +56,7 @@ def standing_of(run: Run, ledger: Ledger, check_files: bool = False) -> Standing
     single = [name for name, step in run.steps.items() if not step.whole]
     wholes = [name for name, step in run.steps.items() if step.whole]
     spared = {name for name, step in run.steps.items() if step.bulky and run.settings["keep"] == "cleaned"}
-    failures, verdicts, simulated = [], {}, False
+    failures, verdicts, simulated = [], {}, 0
     for recording in [*(entry.recording for entry in run.entries), COHORT]:
         names = wholes if recording == COHORT else single
         outcomes = ledger.of(recording, names)
@@ -75,7 +76,7 @@ def standing_of(run: Run, ledger: Ledger, check_files: bool = False) -> Standing
                 failures.append(Failure(recording, name, outcome))
         if recording != COHORT and len(outcomes) == len(names):
             verdicts[recording] = verdict(outcomes)
-            simulated |= bool(outcomes["ingest"].facts.get("simulated"))
+            simulated += bool(outcomes["ingest"].facts.get("simulated"))
     return Standing(run, counts, failures, verdicts, simulated)
 
 
