@@ -1,5 +1,6 @@
 import csv
 import io
+import os
 
 import openpyxl
 import pytest
@@ -148,14 +149,24 @@ def test_a_new_subjects_files_are_named_though_the_sheet_lies_elsewhere(folder, 
     sheet = saved(folder, [ROWS[0][:3], *([name, name, f"../exports/{name}/a.csv"] for name in subjects)])
     settings = settings_for(sheet, folder / "out")
     assert gather(settings, folder / "out").notices == []
-    for name in ("s1/b.CSV", "s3/a.csv", "s3/protocol.txt"):
+    for name in ("s1/b.edf", "s3/a.csv", "s3/protocol.pdf"):
         put(name)
     (notice,) = gather(settings, folder / "out").notices
-    assert f"leaves out 2 of the files in {folder.parent / 'exports'} (s1/b.CSV, s3/a.csv)" in notice
+    assert f"leaves out 2 of the files in {folder.parent / 'exports'} (s1/b.edf, s3/a.csv)" in notice
 
     monkeypatch.setattr(unlisted, "NAMES_PER_ROW", 0)
     monkeypatch.setattr(unlisted, "SPARE_NAMES", 3)
     assert gather(settings, folder / "out").notices == []
+
+
+@pytest.mark.parametrize("name", ["recordings.xlsx", "recordings.txt", "recordings.tsv.txt"])
+def test_edits_that_a_spreadsheet_saved_under_another_suffix_are_pointed_out(folder, name):
+    sheet, copy = saved(folder, ROWS, "recordings.tsv"), saved(folder, ROWS, name)
+    os.utime(copy, (0, sheet.stat().st_mtime - 60))
+    assert gather(settings_for(sheet, folder / "out"), folder / "out").notices == []
+    os.utime(copy, (0, sheet.stat().st_mtime + 60))
+    (notice,) = gather(settings_for(sheet, folder / "out"), folder / "out").notices
+    assert f"{name} is newer than recordings.tsv, and is not read" in notice
 
 
 def test_subjects_that_differ_unseen_are_one_and_those_that_look_alike_are_pointed_out(folder):

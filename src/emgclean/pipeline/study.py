@@ -41,6 +41,8 @@ def gather(settings: Settings, out: Path) -> Study:
         notices.append(unlisted.in_folder(data, sheet, entries, out))
     elif sheet:
         notices += unlisted.beside_listed(sheet, entries, out)
+    if sheet:
+        notices += _newer_copies(sheet)
     for entry in entries:
         entry.fs = entry.fs or settings.fs
         entry.channels = entry.channels or settings.channels
@@ -75,6 +77,16 @@ def sheet_of(data: Path) -> Path | None:
             f"{data} holds both {sheets[0].name} and {sheets[1].name}. Give the one to use as the data."
         )
     return sheets[0] if sheets else None
+
+
+def _newer_copies(sheet: Path) -> list[str]:
+    """A spreadsheet saves under a suffix of its own, and leaves the sheet that is read as it was."""
+    copies = (sheet.with_name(stem + suffix) for stem in (sheet.stem, sheet.name) for suffix in SUFFIXES)
+    return [
+        f"{copy} is newer than {sheet.name}, and is not read. If your edits are in it, name it as `data`."
+        for copy in copies
+        if copy.is_file() and copy.stat().st_mtime > sheet.stat().st_mtime
+    ]
 
 
 def _lookalikes(entries: list[Entry]) -> list[str]:

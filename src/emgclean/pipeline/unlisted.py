@@ -25,9 +25,7 @@ def beside_listed(sheet: Path, entries: Sequence[Entry], out: Path) -> list[str]
     folder = _home(entries)
     if folder is None or not _is_small(folder, NAMES_PER_ROW * len(entries) + SPARE_NAMES, out):
         return []
-    kinds = {entry.path.rpartition(".")[2].lower() for entry in entries}
-    others = [name for name in _others(folder, sheet, entries, out) if name.suffix[1:].lower() in kinds]
-    if not others:
+    if not (others := _others(folder, sheet, entries, out)):
         return []
     return [
         f"{sheet} leaves out {len(others)} of the files in {folder} ({_named(others)}). "
