@@ -68,5 +68,5 @@ def draw(plot: Plot, table: pd.DataFrame, names: dict[str, str]) -> go.Figure:
     if plot.log_x:
         figure.update_xaxes(tickvals=places)
     if plot.log_y:
-        figure.update_yaxes(dtick="D2", exponentformat="none")
+        figure.update_yaxes(dtick=1, exponentformat="none")
     return figure
