@@ -74,9 +74,9 @@ def track_beats(
     notes = []
     if reference is not None:
         beats = _from_lead(emg, _Source(reference[:, None], fs, None, emg.parts), candidates)
-        if beats is not None:
+        if isinstance(beats, Heartbeats):
             return beats
-        notes = ["The ECG lead shows no heartbeat, so the beats were sought in the EMG."]
+        notes = [f"The ECG lead {beats}, so the beats were sought in the EMG."]
 
     outcomes = _detect(emg, candidates())
     found = _outside_gaps(emg, _joined(emg, [outcome.found for outcome in outcomes]))
@@ -193,20 +193,36 @@ def _given(emg: _Source, given: Samples) -> Heartbeats:
     return Heartbeats(given, found.confidence, shape, (found.centres - given) / emg.fs, "given", 1.0)
 
 
-def _from_lead(emg: _Source, ecg: _Source, candidates: Callable[[], Samples]) -> Heartbeats | None:
+def _has_other_heart(emg: _Source, part: Stretch, leads: Found) -> bool:
+    """As when the lead is another person's, or was recorded on a clock that drifts."""
+    outcome = detect(emg.view(part), np.zeros(0, np.int64))
+    own = outcome.found.centres + part.start
+    own = own[(own > leads.centres[0]) & (own < leads.centres[-1])]
+    if outcome.evidence < LONE_EVIDENCE or len(own) < 4 or is_clockwork(own / emg.fs):
+        return False
+    return lead.disagree(own, leads.centres, emg.fs)
+
+
+def _from_lead(emg: _Source, ecg: _Source, candidates: Callable[[], Samples]) -> Heartbeats | str:
+    """The beats, or what is wrong with the lead."""
     outcomes = _detect(ecg, np.zeros(0, np.int64))
     found = _joined(ecg, [outcome.found for outcome in outcomes])
     if not len(found.centres):
-        return None
+        return "shows no heartbeat"
     plain = found.centres[joining.commonest_first(found.shape) == 0]
-    lags_s = []
+    lags_s, doubted = [], []
     for part in emg.parts[:: max(len(emg.parts) // 7, 1)]:
         if (here := _within(plain, part)).sum() > 1:
             view = emg.view(part)
-            lags_s.append(lead.lag_s(view, view.nearest_places(plain[here] - part.start)))
+            lag_s, locked = lead.lag_s(view, view.nearest_places(plain[here] - part.start))
+            lags_s.append(lag_s)
+            if not locked or lag_s:
+                doubted.append(part)
     shown_s = [lag_s for lag_s in lags_s if lag_s]
     lag_s = float(np.quantile(shown_s, 0.5, method="lower")) if len(shown_s) > len(lags_s) / 3 else 0.0
     found = found.moved(lag_s * emg.fs)
+    if sum(_has_other_heart(emg, part, found) for part in doubted) > len(lags_s) / 3:
+        return "does not keep time with the heartbeat in the EMG"
     found = found.only(np.abs(found.centres - len(emg.x) / 2) < len(emg.x) / 2 + SEAM_S * emg.fs)
     notes = ["The beats are those of the ECG lead."]
     if lag_s:

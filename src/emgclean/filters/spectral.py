@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from emgclean.arrays import Signal
 
 Spectrum = NDArray[np.complexfloating[Any, Any]]
+WILD = 10.0
+"""No heartbeat lies this many times outside the range that holds 98 % of the samples."""
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,21 @@ class Grid:
         if valid is None:
             return inside[None]
         return inside & valid[:, np.clip(samples, 0, self.count - 1)]
+
+
+def standardized(x: Signal) -> tuple[Signal, Signal]:
+    """From [samples, channels] to [channels, samples] of unit variance and no trend, and each one's scale.
+
+    A wild sample is clipped, since it would ring through the whole spectrum.
+    """
+    rows = np.array(x.T, np.float64, order="C")
+    low, high = np.quantile(rows[:, :: max(len(x) // 2000, 1)], [0.01, 0.99], axis=1, keepdims=True)
+    most = np.where(high > low, WILD * (high - low), np.inf)
+    np.clip(rows, low - most, high + most, out=rows)
+    line = np.linspace(-1, 1, len(x))
+    rows -= rows.mean(axis=1, keepdims=True) + (rows @ line / (line @ line))[:, None] * line
+    scale = np.maximum(rows.std(axis=1, keepdims=True), np.finfo(float).tiny)
+    return rows / scale, scale
 
 
 def ramp(hertz: Signal, start_hz: float, stop_hz: float) -> Signal:

@@ -17,10 +17,17 @@ MISSING = 1.8
 """An interval this many times the typical one may hide a beat."""
 CLEAR = 3.5
 """How far above noise the beats' mean must stand, as a ratio of powers, to show a lag."""
+LOCKED = 0.5
+"""That ratio, as a share of what identical beats would give, above which the lead is beyond doubt."""
+AGREEING = 0.7
+"""The least share of a clear heart's beats that its own lead shows."""
 
 
-def lag_s(view: View, places: Samples) -> float:
-    """`places` are the lead's beats of one shape. The lag is 0 where the EMG does not show them."""
+def lag_s(view: View, places: Samples) -> tuple[float, bool]:
+    """The lag of the lead's beats of one shape, and whether the EMG is plainly locked to them.
+
+    The lag is 0 where the EMG does not show them.
+    """
     reach = round(LONGEST_LAG_S * RATE_HZ)
     lags = np.arange(-reach, reach + 1)
     # A knock is loud beside the other beats at its lag, and a QRS is not.
@@ -41,7 +48,13 @@ def lag_s(view: View, places: Samples) -> float:
     clear = ratio[best] > min(
         1 + (CLEAR - 1) / np.sqrt(len(view.y) * view.independence) * 1.5, 0.7 * len(places)
     )
-    return float(found_s) if clear and abs(found_s) > NEAR_S else 0.0
+    return float(found_s) if clear and abs(found_s) > NEAR_S else 0.0, ratio[best] > LOCKED * len(places)
+
+
+def disagree(own: Signal, leads: Signal, fs: float) -> bool:
+    """Whether too many of the EMG's `own` beats have none of the lead's near them."""
+    near = np.abs(own[:, None] - leads).min(axis=1, initial=np.inf) < 1.5 * NEAR_S * fs
+    return bool(near.mean() < AGREEING)
 
 
 def blind_spans(centres: Signal, count: int, fs: float, lag_s: float) -> Signal:

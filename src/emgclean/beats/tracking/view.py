@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 
 from emgclean.arrays import Mask, Samples, Signal
-from emgclean.filters.spectral import Grid, Spectrum, ramp
+from emgclean.filters.spectral import Grid, Spectrum, ramp, standardized
 
 RATE_HZ = 250.0
 """The tracker's nominal rate: a beat is then placed within 2 ms before any interpolation."""
@@ -94,9 +94,7 @@ def _windows(values: Signal) -> Signal:
 def look_at(x: Signal, fs: float, valid: Mask | None = None) -> View:
     """`x` and `valid` are [samples, channels]."""
     grid = Grid.around(len(x), fs, 2 * RATE_HZ, ROOM_S)
-    rows = np.array(x.T, np.float64, order="C")
-    rows -= rows.mean(axis=1, keepdims=True)
-    rows /= np.maximum(rows.std(axis=1, keepdims=True), np.finfo(float).tiny)
+    rows, _ = standardized(x)
     spectrum = grid.spectrum(rows)
     present = np.broadcast_to(
         grid.present(None if valid is None else valid.T, 2), (len(rows), grid.work_length // 2)

@@ -22,6 +22,8 @@ PATTERN = (0.8, 0.92)
 """From nothing taken to all: the cosine between what the channels share and the heart's pattern."""
 SHARED_HIGH = (0.75, 0.5)
 """The same for how much they share from 60 Hz up, relative to how much below 40 Hz."""
+SIGNIFICANT = (7.0, 12.0)
+"""The same for what they share below 40 Hz, in standard errors: few channels often fit by chance."""
 POOL = Blur(least_s=0.03, values=1.5, bands=1.0)
 BURST = Blur(least_s=0.05, values=1.0, bands=1.0)
 CHANCE = (0.3, 0.4)
@@ -51,7 +53,9 @@ def in_field(
     agreement, sensitivity = _agreement(weighted, weight, axes)
     by_band = agreement.sum(axis=(0, 2)) / seen.max(axis=1).sum()
     high = np.flatnonzero((min(60, 0.5 * top_hz) <= CENTRES_HZ) & (0.9 * top_hz > CENTRES_HZ))
-    trust *= _ramp(by_band[high].mean() / max(by_band[1:6].mean(), 1e-6), SHARED_HIGH)
+    low = max(by_band[1:6].mean(), 1e-6)
+    chance = 1 / np.sqrt(seen.max(axis=1).sum() * SHARE[1:6].sum())
+    trust *= _ramp(by_band[high].mean() / low, SHARED_HIGH) * _ramp(low / chance, SIGNIFICANT)
     if not trust:
         return taken
 
