@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from emgclean.arrays import Signal
 
 Spectrum = NDArray[np.complexfloating[Any, Any]]
+DRIFT_S = 1.0
+"""Between the knots of a drifting baseline: enough for breathing, and too far for a beat."""
 WILD = 10.0
 """No heartbeat lies this many times outside the range that holds 98 % of the samples."""
 
@@ -78,17 +80,21 @@ class Grid:
         return inside & valid[:, np.clip(samples, 0, self.count - 1)]
 
 
-def standardized(x: Signal) -> tuple[Signal, Signal]:
-    """From [samples, channels] to [channels, samples] of unit variance and no trend, and each one's scale.
+def standardized(x: Signal, fs: float) -> tuple[Signal, Signal]:
+    """From [samples, channels] to [channels, samples] of unit variance, and each one's scale.
 
-    A wild sample is clipped, since it would ring through the whole spectrum.
+    A wild sample is clipped and a large drift taken out, since either would leak into the whole spectrum.
     """
     rows = np.array(x.T, np.float64, order="C")
     low, high = np.quantile(rows[:, :: max(len(x) // 2000, 1)], [0.01, 0.99], axis=1, keepdims=True)
     most = np.where(high > low, WILD * (high - low), np.inf)
     np.clip(rows, low - most, high + most, out=rows)
-    line = np.linspace(-1, 1, len(x))
-    rows -= rows.mean(axis=1, keepdims=True) + (rows @ line / (line @ line))[:, None] * line
+    rows -= rows.mean(axis=1, keepdims=True)
+    spans = max(int(len(x) / fs / DRIFT_S), 1)
+    means = rows[:, : len(x) - len(x) % (4 * spans)].reshape(len(rows), 4 * spans, -1).mean(axis=2)
+    for channel in np.flatnonzero(means.var(axis=1) > 0.5 * rows.var(axis=1)):
+        samples, knots = np.arange(len(x)), np.pad(np.linspace(0, len(x), spans + 1), 3, mode="edge")
+        rows[channel] -= scipy.interpolate.make_lsq_spline(samples, rows[channel], knots)(samples)
     scale = np.maximum(rows.std(axis=1, keepdims=True), np.finfo(float).tiny)
     return rows / scale, scale
 

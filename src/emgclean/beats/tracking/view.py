@@ -94,7 +94,7 @@ def _windows(values: Signal) -> Signal:
 def look_at(x: Signal, fs: float, valid: Mask | None = None) -> View:
     """`x` and `valid` are [samples, channels]."""
     grid = Grid.around(len(x), fs, 2 * RATE_HZ, ROOM_S)
-    rows, _ = standardized(x)
+    rows, _ = standardized(x, fs)
     spectrum = grid.spectrum(rows)
     present = np.broadcast_to(
         grid.present(None if valid is None else valid.T, 2), (len(rows), grid.work_length // 2)

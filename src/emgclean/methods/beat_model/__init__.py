@@ -10,7 +10,7 @@ from pydantic import Field
 
 from emgclean.arrays import Mask, Samples, Signal, Table
 from emgclean.beats.heartbeats import Heartbeats
-from emgclean.filters.spectral import Grid, ramp, standardized
+from emgclean.filters.spectral import Grid, standardized
 from emgclean.filters.stretches import Stretch, stretches
 from emgclean.methods.beat_model import frame
 from emgclean.methods.beat_model.fitting import fit
@@ -21,8 +21,6 @@ MARGIN_S = 2.0
 """What a stretch sees of its neighbours. The two estimates cross-fade in the middle half of it."""
 ROOM_S = 0.85
 """Room beyond the ends for the whole cycle of a beat that they cut."""
-DRIFT_HZ = (0.35, 0.65)
-"""Under the slowest heart's rate lies only the baseline's drift, which is left alone."""
 SHOWN_S = (-0.3, 0.6)
 """The part of a template that is stored for an audit."""
 
@@ -66,9 +64,9 @@ def _renumbered(shape: Samples) -> tuple[Samples, Samples]:
 
 
 def _stretch(scene: Scene, part: Stretch, centres: Signal, shape: Samples) -> tuple[Signal, Mask, Signal]:
-    rows, scale = standardized(scene.x[part.rows])
+    rows, scale = standardized(scene.x[part.rows], scene.fs)
     grid = Grid.around(rows.shape[1], scene.fs, frame.RATE_HZ, ROOM_S)
-    signal = scipy.fft.irfft(grid.spectrum(rows) * ramp(grid.hertz, *DRIFT_HZ), grid.work_length)
+    signal = scipy.fft.irfft(grid.spectrum(rows), grid.work_length)
     present = grid.present(None if scene.valid is None else scene.valid[part.rows].T)
     exact = scene.chain.beats.origin != "emg"
     fitted = fit(signal, present, grid.to_work(centres), shape, scene.fs / 2, exact=exact)
