@@ -131,6 +131,19 @@ def test_the_emg_stands_in_for_a_lead_that_falls_off_or_shows_nothing():
         assert wrong_beats(made.beats, beats.samples, 20_000) == (0, 0)
 
 
+@pytest.mark.parametrize("fault", ["another heart", "a drifting clock"])
+def test_a_lead_that_keeps_other_time_is_set_aside(fault):
+    made = mixture(channels=2, seconds=90)
+    samples = np.arange(90_000)
+    if fault == "another heart":
+        lead = mixture(Heart(76), channels=1, seconds=90, seed=1).lead
+    else:
+        lead = np.interp(1.005 * samples, samples, made.lead)
+    beats = track(made.x, reference=lead)
+    assert wrong_beats(made.beats, beats.samples, 90_000) == (0, 0)
+    assert "does not keep time" in beats.notes[0]
+
+
 def test_given_beats_are_all_kept_and_those_on_nothing_are_doubted():
     made = mixture(ratio_db=-10)
     given = np.sort(np.concatenate([made.beats, (made.beats[1:] + made.beats[:-1]) // 2]))

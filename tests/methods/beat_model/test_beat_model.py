@@ -139,6 +139,14 @@ def test_a_long_recording_has_no_seams():
         assert by_second[seam_s - 1 : seam_s + 2].mean() < np.quantile(by_second, 0.95)
 
 
+def test_drift_and_a_wild_sample_stay_and_do_no_harm_elsewhere(made, cleaned):
+    least_db = snr(made.emg[6000:], cleaned.emg[6000:]).mean() - 2
+    wild = np.zeros_like(made.x)
+    wild[5000, 1] = 1e5
+    for added in (wild, 300 * np.sin(np.arange(12_000)[:, None] * 6e-4 + np.arange(4))):
+        assert snr(made.emg[6000:], (remove_ecg(made.x + added, FS).emg - added)[6000:]).mean() > least_db
+
+
 def test_rough_marks_serve_as_well_as_exact_ones(made, cleaned):
     rough = np.clip(made.beats + np.random.default_rng(0).integers(-25, 25, len(made.beats)), 0, 11_999)
     out = remove_ecg(made.x, FS, beats=rough)
@@ -168,6 +176,14 @@ class TestBetweenTheBeats:
         waves *= 0.7 / waves.std()
         left = remove_ecg(emg + ecg + waves * self.PATTERN, FS).emg - emg
         assert np.sum(left**2) < 0.35 * np.sum((waves * self.PATTERN) ** 2)
+
+    @pytest.mark.parametrize("seed", range(8))
+    def test_emg_that_fits_the_pattern_by_chance_stays(self, seed):
+        made = mixture(channels=3, seconds=8, seed=seed)
+        together = snr(made.emg, remove_ecg(made.x, FS, beats=made.beats).emg)
+        # Two channels are too few to show a pattern.
+        pair = snr(made.emg[:, :2], remove_ecg(made.x[:, :2], FS, beats=made.beats).emg)
+        assert together[:2].mean() > pair.mean() - 1
 
     def test_a_deep_muscle_with_the_hearts_own_pattern_stays(self, ecg):
         noise = muscle_noise(20_000, FS, 5, seed=1)
