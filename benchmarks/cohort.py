@@ -207,10 +207,14 @@ class Benchmarks:
         )
 
     def cores(self) -> Iterator[Row]:
-        two, one = self.two_cores, emgclean("run", self.sheet, "-o", self.home / "one-core", cores=1)
-        shutil.rmtree(self.home / "one-core")
+        # In turns, and the faster of each: a virtual machine's speed changes from minute to minute.
+        runs = {2: [self.two_cores], 1: []}
+        for cores in (1, 2, 1):
+            runs[cores].append(emgclean("run", self.sheet, "-o", self.home / "again", cores=cores))
+            shutil.rmtree(self.home / "again")
+        two, one = min(runs[2]), min(runs[1])
         yield Row(
-            f"two cores against one, on {self.recordings:,} recordings",
+            f"two cores against one, on {self.recordings:,} recordings, the faster of two runs each",
             "at least 1.7 times faster",
             f"{one.wall_s / two.wall_s:.2f} times: {two.wall_s:.0f} s against {one.wall_s:.0f} s "
             f"({two.cpu_s:.0f} s of CPU time against {one.cpu_s:.0f} s)",
