@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from support.exports import noise, table, times
 
@@ -126,3 +127,14 @@ def test_resampling_down_folds_nothing_into_the_band():
 def test_resampling_keeps_gaps_and_a_triggers_levels():
     x = np.repeat([0.0, 5.0, np.nan, 5.0], 10)
     np.testing.assert_array_equal(resample(x, 0.25, 0, 160, band_limited=False), np.repeat(x, 4))
+
+
+@pytest.mark.parametrize("suffix", ["csv", "parquet", "xlsx"])
+def test_a_time_column_of_text_is_named_as_the_cause_of_no_rate(tmp_path, suffix):
+    emg = np.random.default_rng(0).normal(0, 50, 3000).round(2)
+    frame = pd.DataFrame({"Time": [f"{row / 1000:.3f} s" for row in range(len(emg))], "EMG": emg})
+    path = tmp_path / f"a.{suffix}"
+    {"csv": frame.to_csv, "parquet": frame.to_parquet, "xlsx": frame.to_excel}[suffix](path, index=False)
+    with pytest.raises(Refused, match=r"column 'Time' holds text.*--fs"):
+        read(path)
+    np.testing.assert_allclose(read(path, fs=1000).data[:, 0], emg, rtol=1e-6)

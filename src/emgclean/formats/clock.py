@@ -18,6 +18,7 @@ FASTEST_BARE_HZ = 51_000.0
 """A time column with no unit that gives more than this is likelier in minutes than in seconds."""
 DAY_S = 86400.0
 
+NO_RATE = "the file gives no sampling rate"
 UNEVEN = "its time column does not advance evenly, so it gives no rate"
 
 
@@ -26,7 +27,7 @@ class Clock:
     fs: float | None = None
     breaks: list[Break] = field(default_factory=list)
     start_s: float = 0.0
-    doubt: str = "the file gives no sampling rate"
+    doubt: str = NO_RATE
     """Why `fs` is None."""
     warnings: list[str] = field(default_factory=list)
     """Doubts about `fs`, which a rate from the user settles."""

@@ -100,6 +100,16 @@ def _ending_early(channels: list[Channel]) -> list[str]:
     ]
 
 
+def tell_of_texts(source: Source, texts: list[Label]) -> None:
+    """Name the columns that were left out as text, and a time column among them as the cause of no rate."""
+    if texts:
+        source.notes.append(f"Left out as text: {listed(label.name for label in texts)}.")
+    if time := next((label.name for label in texts if is_time(label)), None):
+        for channel in source.channels:
+            if channel.clock.doubt == clocks.NO_RATE:
+                channel.clock.doubt += f", as its column '{time}' holds text and not plain numbers"
+
+
 def is_time(label: Label) -> bool:
     """Whether a heading is a time column's by its words alone."""
     parts = words(label.name)

@@ -408,3 +408,27 @@ def test_a_slow_channel_that_fills_every_tenth_row_has_no_gaps(saved):
     recording = read(saved(table([*HEADER, "force"], [T, *X.T, force])))
     np.testing.assert_allclose(recording.aux["force"][:-10], np.arange(ROWS - 10) / 100, atol=1e-9)
     assert any("Resampled from 200 Hz" in note for note in recording.notes)
+
+
+@pytest.mark.parametrize("separator", ["\t", ",", ", ", ";", "|", "xlsx"])
+@pytest.mark.parametrize("text", ["Trial 1", "65 N", "set 1 rep 2", "left side", "21 Dec 2026"])
+@pytest.mark.parametrize("place", [0, 1, 3])
+def test_spaces_in_a_column_of_text_part_nothing(tmp_path, separator, text, place):
+    emg = np.random.default_rng(0).normal(0, 50, 400).round(2)
+    frame = pd.DataFrame({"Time": np.arange(400) / 1000, "LES": emg, "Force": np.linspace(0, 9, 400)})
+    frame.insert(place, "Condition", text)
+    path = tmp_path / ("a.xlsx" if separator == "xlsx" else "a.txt")
+    if separator == "xlsx":
+        frame.to_excel(path, index=False)
+    else:
+        path.write_text(frame.to_csv(index=False).replace(",", separator))
+    recording = read(path)
+    assert (list(recording.channels), recording.fs) == (["LES"], 1000)
+    np.testing.assert_allclose(recording.data[:, 0], emg, rtol=1e-6)
+
+
+def test_tabs_and_spaces_may_both_part_the_numbers_of_a_row(tmp_path):
+    emg = np.random.default_rng(0).normal(0, 50, (400, 2)).round(2)
+    rows = [f"{row / 1000:.3f}\t{left}  {right}" for row, (left, right) in enumerate(emg)]
+    (tmp_path / "a.txt").write_text("\n".join(["Time\tLES  RES", *rows]))
+    np.testing.assert_allclose(read(tmp_path / "a.txt").data, emg, rtol=1e-6)

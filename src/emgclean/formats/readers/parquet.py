@@ -8,8 +8,8 @@ import pyarrow.parquet as pq
 
 from emgclean.formats.arrow import to_numpy
 from emgclean.formats.clock import plausible_rate, stated
-from emgclean.formats.columns import Column, is_rate_name, to_source
-from emgclean.formats.labels import Label, listed, split_label
+from emgclean.formats.columns import Column, is_rate_name, tell_of_texts, to_source
+from emgclean.formats.labels import Label, split_label
 from emgclean.formats.limits import check_size
 from emgclean.formats.source import Channel, Source, library_faults
 from emgclean.formats.text.cells import number
@@ -31,8 +31,7 @@ def load(path: Path) -> Source:
         columns = _columns(file)
         source = to_source(columns, _stated_rate(metadata))
     numeric = {column.place for column in columns}
-    if others := [name for place, name in enumerate(schema.names) if place not in numeric]:
-        source.notes.append(f"Left out as text: {listed(others)}.")
+    tell_of_texts(source, [split_label(name) for p, name in enumerate(schema.names) if p not in numeric])
     return source
 
 

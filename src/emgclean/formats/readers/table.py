@@ -8,9 +8,9 @@ from emgclean.arrays import Signal
 from emgclean.errors import Refused
 from emgclean.filters.runs import runs
 from emgclean.formats import vocabulary
-from emgclean.formats.columns import Column, is_time, to_source
+from emgclean.formats.columns import Column, is_time, tell_of_texts, to_source
 from emgclean.formats.evidence import says
-from emgclean.formats.labels import Label, folded, listed
+from emgclean.formats.labels import Label, folded
 from emgclean.formats.source import Source
 from emgclean.formats.text import cells
 from emgclean.formats.text.body import read_body
@@ -70,10 +70,8 @@ def load_table(document: Document, layout: Layout, heading: Heading) -> Source:
     source.warnings += warnings + doubts
     if heading.fs:
         source.notes.append(f"The lines above the table give a rate of {heading.fs:.10g} Hz.")
-    texts = [place for place in range(len(layout.kinds)) if place not in body.columns]
-    if texts:
-        names = (heading.labels.get(place, Label("")).name or f"column {place + 1}" for place in texts)
-        source.notes.append(f"Left out as text: {listed(names)}.")
+    texts = {p: heading.labels.get(p, Label("")) for p in range(len(layout.kinds)) if p not in body.columns}
+    tell_of_texts(source, [label if label.name else Label(f"column {p + 1}") for p, label in texts.items()])
     return source
 
 

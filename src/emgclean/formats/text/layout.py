@@ -162,11 +162,19 @@ def _separator(lines: list[str]) -> str:
     if all(kind_of(line.strip()) == "clock" for line in lines):
         return NO_SEPARATOR
     shares[SPACES] = share_of_values(SPACES)
-    for separator in (";", "|", "\t"):
-        if shares.get(separator, 0) > 0 and (separator != "\t" or shares[separator] >= shares[SPACES]):
+    for separator in (";", "|"):
+        if shares.get(separator, 0) > 0:
             return separator
+    if shares.get("\t", 0) > 0 and (shares["\t"] >= shares[SPACES] or not _spaces_part_numbers(lines[-8:])):
+        return "\t"
     best = max(shares, key=lambda s: shares[s])
     return best if shares[best] > 0 else ","
+
+
+def _spaces_part_numbers(lines: list[str]) -> bool:
+    """Whether a cell between tabs is several values, and no label such as "Trial 1"."""
+    parted = (cell.split() for line in lines for cell in cells.split(line, "\t")[:64])
+    return any(len(parts) > 1 and all(kind_of(part) != "text" for part in parts) for parts in parted)
 
 
 def _kinds(rows: list[list[str]]) -> list[Kind]:
