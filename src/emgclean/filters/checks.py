@@ -5,13 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from emgclean.arrays import Signal
+from emgclean.arrays import Samples, Signal
 from emgclean.errors import Refused
 
 LOWEST_RATE_HZ = 200.0
 HIGHEST_RATE_HZ = 1e6
 CLOSEST_BEATS_S = 0.1
 """No heart beats twice within this, so two such beats are one marked twice, or in the wrong unit."""
+
+
+def too_close(beats: Samples, fs: float) -> Samples:
+    """Those of the sorted beats that the next follows sooner than any heart can."""
+    return beats[:-1][np.diff(beats) < CLOSEST_BEATS_S * fs]
 
 
 def checked_rate(fs: Any) -> float:

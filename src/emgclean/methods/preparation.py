@@ -8,7 +8,14 @@ import numpy as np
 
 from emgclean.arrays import Mask, Samples, Signal
 from emgclean.errors import Refused
-from emgclean.filters.checks import CLOSEST_BEATS_S, as_floats, channel_label, checked_rate, checked_signal
+from emgclean.filters.checks import (
+    CLOSEST_BEATS_S,
+    as_floats,
+    channel_label,
+    checked_rate,
+    checked_signal,
+    too_close,
+)
 from emgclean.filters.runs import runs, spans_in_words
 
 SHORTEST_S = 2.0
@@ -127,11 +134,6 @@ def checked_beats(beats: Any, length: int, fs: float) -> Samples:
             "sample indexes of a heart. For times in seconds, give np.round(times * fs)."
         )
     return samples
-
-
-def too_close(beats: Samples, fs: float) -> Samples:
-    """Those of the sorted beats that the next follows sooner than any heart can."""
-    return beats[:-1][np.diff(beats) < CLOSEST_BEATS_S * fs]
 
 
 def _distinct(columns: Signal, names: Sequence[str] | None, warnings: list[str]) -> tuple[Samples, Samples]:

@@ -150,7 +150,7 @@ def _leading_data(rows: list[list[str]]) -> list[list[str]]:
 
 def _separator(lines: list[str]) -> str:
     def share_of_values(separator: str) -> float:
-        rows = [cells.split(line, separator)[:64] for line in lines[-8:]]
+        rows = _last_rows(lines, separator)
         if 2 * sum(len(row) > 1 for row in rows) <= len(rows):
             return 0.0
         found = [kind_of(cell) for row in rows for cell in row if cell]
@@ -165,15 +165,20 @@ def _separator(lines: list[str]) -> str:
     for separator in (";", "|"):
         if shares.get(separator, 0) > 0:
             return separator
-    if shares.get("\t", 0) > 0 and (shares["\t"] >= shares[SPACES] or not _spaces_part_numbers(lines[-8:])):
+    if shares.get("\t", 0) > 0 and (shares["\t"] >= shares[SPACES] or not _spaces_part_numbers(lines)):
         return "\t"
     best = max(shares, key=lambda s: shares[s])
     return best if shares[best] > 0 else ","
 
 
+def _last_rows(lines: list[str], separator: str) -> list[list[str]]:
+    """The cells by which a separator is judged."""
+    return [cells.split(line, separator)[:64] for line in lines[-8:]]
+
+
 def _spaces_part_numbers(lines: list[str]) -> bool:
     """Whether a cell between tabs is several values, and no label such as "Trial 1"."""
-    parted = (cell.split() for line in lines for cell in cells.split(line, "\t")[:64])
+    parted = (cell.split() for row in _last_rows(lines, "\t") for cell in row)
     return any(len(parts) > 1 and all(kind_of(part) != "text" for part in parts) for parts in parted)
 
 

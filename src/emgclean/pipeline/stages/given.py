@@ -8,7 +8,7 @@ import numpy as np
 
 from emgclean.arrays import Samples
 from emgclean.errors import Refused
-from emgclean.filters.checks import CLOSEST_BEATS_S
+from emgclean.filters.checks import CLOSEST_BEATS_S, too_close
 from emgclean.pipeline.task import Task
 
 BLANK = b"\xef\xbb\xbf \t\r\n"
@@ -48,7 +48,7 @@ def read_beats(path: Path, fs: float, samples: int) -> Samples:
                 "Give seconds from its start, and check that the file belongs to this recording."
             )
     beats = np.unique(np.minimum(np.rint(np.array(times_s) * fs), samples - 1)).astype(np.int64)
-    if len(close := beats[:-1][np.diff(beats) < CLOSEST_BEATS_S * fs]):
+    if len(close := too_close(beats, fs)):
         raise Refused(
             f"{path} has two beats within {CLOSEST_BEATS_S:g} s, at {close[0] / fs:.3f} s. Delete one."
         )
